@@ -16,16 +16,13 @@ from pathlib import Path
 import certify
 from certify import prover
 from certify.batch.rows import read_rows
-from certify.relax.symmetry import Group
-from certify.search import (
+from certify.sdp.build.symmetry import Group
+from certify.search import hierarchy, refutation
+from certify.search.rewrites import coordinates, elimination, roots
+from certify.search.strategies import (
     cases,
     conjugates,
-    coordinates,
-    elimination,
-    hierarchy,
     recentring,
-    refutation,
-    roots,
     sparse,
     stronger,
     tangents,

@@ -8,9 +8,9 @@ from certify.kernel.errors import InputError, InvalidCertificate, Limits
 if TYPE_CHECKING:
     from certify.certificate import Certificate, Theorem, check
     from certify.optimize import maximize, minimize
-    from certify.programs.copositivity import copositive
-    from certify.programs.squares import is_sos
-    from certify.programs.stability import lyapunov
+    from certify.programs.cones.copositivity import copositive
+    from certify.programs.cones.squares import is_sos
+    from certify.programs.lyapunov.stability import lyapunov
     from certify.prover import prove
     from certify.results import Result, Status
 
@@ -38,9 +38,9 @@ _HOMES = {
     "Status": "results",
     "Theorem": "certificate",
     "check": "certificate",
-    "copositive": "programs.copositivity",
-    "is_sos": "programs.squares",
-    "lyapunov": "programs.stability",
+    "copositive": "programs.cones.copositivity",
+    "is_sos": "programs.cones.squares",
+    "lyapunov": "programs.lyapunov.stability",
     "maximize": "optimize",
     "minimize": "optimize",
     "prove": "prover",

@@ -9,24 +9,24 @@ from typing import Any
 from flint import fmpq_poly
 
 from certify import language
-from certify.algebra.evaluation import feasible, refutes
 from certify.algebra.numbers import Point
 from certify.certificate import Certificate
 from certify.kernel.errors import InputError, InvalidCertificate, Limits
 from certify.kernel.statement import Problem, Statement
 from certify.kernel.steps import Proof
 from certify.points.refute import counterexample, sides
+from certify.proof.lemmas import needs
 from certify.results import Result, Status
 from certify.runtime.budget import Budget, OutOfTime, require_time_limit
 from certify.runtime.expansion import expand
 from certify.runtime.guard import TIMED_OUT, Stopped, guarded
 from certify.runtime.stages import stage
+from certify.sdp.engines.choice import ENGINES
 from certify.search.branch import Branch
-from certify.search.lemmas import needs
 from certify.search.refutation import refute
 from certify.search.schedule import Context, Options, Search, race, run
-from certify.search.written import by_reading
-from certify.solve.engines import ENGINES
+from certify.search.strategies.written import by_reading
+from certify.terms.evaluation import feasible, refutes
 
 RELAXATIONS = ("putinar", "schmudgen", "dsos", "sdsos")
 CONTRADICTORY = "the givens contradict each other, so any claim follows from them"

@@ -58,8 +58,8 @@ class Result:
             return None
         if self.certificate is not None:
             return self.certificate._repr_latex_()
-        from certify.certificate.narrative import Line
-        from certify.export.notebook import typeset
+        from certify.render.prose.narrative import Line
+        from certify.render.prose.notebook import typeset
 
         with suppress(InputError):  # a CRootOf has no canonical form
             values = [f"{x} = {exact_text(v)}" for x, v in (self.counterexample or {}).items()]

@@ -12,7 +12,7 @@ from certify import language
 from certify.kernel.check import verify
 from certify.kernel.errors import InputError, InvalidCertificate, LimitError, Limits, ParseError
 from certify.kernel.statement import Problem, Statement
-from certify.programs.sdpa import parse as parse_sdpa
+from certify.programs.sdp.sdpa import parse as parse_sdpa
 from certify.runtime.budget import Budget
 from certify.smtlib.script import read_script
 from certify.smtlib.translation import translate

@@ -10,19 +10,19 @@ from certify.cli import COMMANDS
 MODULES = ["", ".batch", ".export", ".optimize", ".plot", ".programs", ".smtlib"]
 # Users get these from calls and read their fields, but never import them.
 RESULTS = {
-    "certificate.blocks": ["Block"],
+    "render.blocks": ["Block"],
     "kernel.statement": ["Statement"],
     "optimize.curves": ["Curve"],
     "optimize.density": ["Density"],
     "optimize.enclosure": ["Conditional", "Order"],
     "optimize.lifting": ["Lifted"],
     "optimize.moments": ["Matrix", "Moments"],
-    "programs.copositivity": ["Copositivity"],
-    "programs.enclosure": ["Enclosure"],
-    "programs.moments": ["Measure"],
-    "programs.outer": ["HalfSpace", "Polyhedron"],
-    "programs.squares": ["Squares"],
-    "programs.stability": ["Lyapunov"],
+    "programs.cones.copositivity": ["Copositivity"],
+    "programs.sdp.enclosure": ["Enclosure"],
+    "programs.moments.sequences": ["Measure"],
+    "programs.cones.outer": ["HalfSpace", "Polyhedron"],
+    "programs.cones.squares": ["Squares"],
+    "programs.lyapunov.stability": ["Lyapunov"],
 }
 CONSTRUCTED = {"Limits", "Program", "SDP"}
 INTERNAL = {"Certificate.from_proof", "Limits.require"}

@@ -6,16 +6,16 @@ import json
 from os import PathLike
 from typing import TYPE_CHECKING
 
-from certify.certificate.writer import encode
 from certify.files import read_text, write_atomically
 from certify.kernel import document
 from certify.kernel.check import FORMAT, Verified, refute, verify
 from certify.kernel.errors import Limits
 from certify.kernel.statement import Problem, Statement
 from certify.kernel.steps import Proof
+from certify.proof.writer import encode
 
 if TYPE_CHECKING:
-    from certify.certificate.blocks import Block
+    from certify.render.blocks import Block
 
 _WIDTH = 100
 
@@ -63,18 +63,18 @@ class Certificate:
     @property
     def blocks(self) -> tuple[Block, ...]:
         """The blocks of all the identities, in the order of the proof."""
-        from certify.certificate.blocks import blocks
+        from certify.render.blocks import blocks
 
         return blocks(self._verified())
 
     def summary(self) -> str:
         """The proof if it is short, and otherwise what it consists of."""
-        from certify.certificate import text
+        from certify.render.prose import text
 
         return text.summary(self._verified())
 
     def __str__(self) -> str:
-        from certify.certificate import text
+        from certify.render.prose import text
 
         return text.render(self._verified())
 
@@ -83,7 +83,7 @@ class Certificate:
         return f"<Certificate of {claim if len(claim) <= _WIDTH else claim[:_WIDTH] + '...'}>"
 
     def _repr_latex_(self) -> str:
-        from certify.export import notebook
+        from certify.render.prose import notebook
 
         return notebook.render(self._verified())
 

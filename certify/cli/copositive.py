@@ -8,7 +8,7 @@ from pathlib import Path
 
 from certify import files
 from certify.cli import options, progress
-from certify.programs.copositivity import copositive
+from certify.programs.cones.copositivity import copositive
 
 
 def configure(parser: ArgumentParser) -> None:

@@ -7,9 +7,9 @@ from argparse import ArgumentParser, Namespace
 from certify import files
 from certify.cli import folder, options, progress
 from certify.kernel.errors import InputError
-from certify.programs import equations
-from certify.programs.attraction import region_of_attraction
-from certify.programs.stability import lyapunov
+from certify.programs.lyapunov import equations
+from certify.programs.lyapunov.attraction import region_of_attraction
+from certify.programs.lyapunov.stability import lyapunov
 
 
 def configure(parser: ArgumentParser) -> None:

@@ -5,7 +5,7 @@ from __future__ import annotations
 from argparse import ArgumentParser, Namespace
 
 from certify.cli import folder, options, progress
-from certify.programs.sdp import SDP
+from certify.programs.sdp.problem import SDP
 
 _EXIT_STATUS = {**options.EXIT_STATUS, "dual-infeasible": 1, "one-sided": 3}
 

@@ -4,8 +4,9 @@ from __future__ import annotations
 
 from argparse import ArgumentParser, Namespace
 
-from certify.certificate import Certificate, text
+from certify.certificate import Certificate
 from certify.cli import options
+from certify.render.prose import text
 
 
 def configure(parser: ArgumentParser) -> None:

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 
 from certify.language.conditions import side_conditions as side_conditions
 from certify.language.conditions import warnings as warnings
-from certify.language.trees import unparse as unparse
+from certify.terms.trees import unparse as unparse
 
 if TYPE_CHECKING:
     from certify.language.matrices import matrix as matrix

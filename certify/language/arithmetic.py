@@ -12,9 +12,9 @@ from flint import fmpq
 
 from certify.kernel.errors import InputError, Limits, ParseError
 from certify.kernel.syntax import FORMULAS, RELATIONS, Node
-from certify.language import trees
 from certify.language.source import Source, brief
 from certify.language.tokens import Token
+from certify.terms import trees
 
 CLOSERS = {"(": ")", "[": "]", "{": "}", "left|": "right|", "|": "|"}
 _FUNCTIONS = ("sqrt", "abs", "min", "max")

@@ -14,7 +14,7 @@ from certify.kernel.statement import Atom, Problem
 from certify.kernel.syntax import Node
 from certify.language.source import brief
 from certify.language.symbols import GREEK
-from certify.language.trees import unparse
+from certify.terms.trees import unparse
 
 Signs = frozenset[int]  # the signs that a term may have
 

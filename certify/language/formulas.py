@@ -6,9 +6,9 @@ from itertools import pairwise
 from typing import NamedTuple
 
 from certify.kernel.syntax import FORMULAS, RELATIONS, Node
-from certify.language import trees
 from certify.language.arithmetic import TermParser
 from certify.language.tokens import Token
+from certify.terms import trees
 
 SEVERAL = "several"  # names an `and` that was not written, and whose parts are separate givens
 

@@ -14,10 +14,10 @@ from flint import fmpq
 
 from certify import files
 from certify.kernel.errors import InputError, LimitError, Limits, bounded_stack
-from certify.language import trees
 from certify.language.reader import polynomial
 from certify.language.source import brief, visible
 from certify.language.symbols import plain
+from certify.terms import trees
 
 Matrix = list[list[fmpq]]
 

@@ -12,10 +12,10 @@ from flint import fmpq, fmpz
 from certify.kernel.errors import InputError, Limits
 from certify.kernel.polynomial import Polynomial
 from certify.kernel.syntax import FORMULAS, NAME, RELATIONS, RESERVED, Node, parse
-from certify.language import trees
 from certify.language.source import brief
 from certify.language.symbols import GREEK, REFUSALS, plain
 from certify.language.tokens import INDEX, name_of
+from certify.terms import trees
 
 _OPERATIONS = {"Abs": "abs", "Min": "min", "Max": "max", "And": "and", "Or": "or", "Not": "not"}
 _SIGNS = {

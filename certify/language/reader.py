@@ -12,12 +12,12 @@ from certify.kernel.errors import InputError, Limits, ParseError, bounded_stack
 from certify.kernel.polynomial import Polynomial
 from certify.kernel.statement import Atom, Problem, Statement
 from certify.kernel.syntax import FORMULAS, NAME, RESERVED, parse
-from certify.language import trees
 from certify.language.layout import declaration, declared_names, layout, starts_with_keyword
 from certify.language.names import Scope
 from certify.language.objects import Objects
 from certify.language.source import Source, brief, visible
 from certify.language.tokens import Token, scan
+from certify.terms import trees
 
 _NAME = re.compile(NAME)
 _FACTOR = rf"(?:(?:0|[1-9][0-9]*)(?:\.[0-9]+)?|{NAME})(?:\^[1-9][0-9]{{0,3}})?"

@@ -24,9 +24,9 @@ from certify.optimize.strategy import Method, enclose
 from certify.runtime.budget import Budget, require_time_limit
 from certify.runtime.guard import TIMED_OUT, Stopped, guarded
 from certify.runtime.stages import stage
+from certify.sdp.engines.choice import ENGINES
 from certify.search.refutation import refute
 from certify.search.schedule import Context, Options
-from certify.solve.engines import ENGINES
 
 RELAXATIONS = ("putinar", "schmudgen", "dsos", "sdsos", "shor", "socp", "jacobian")
 _LONG = 300_000  # characters whose reading alone could overrun the time limit

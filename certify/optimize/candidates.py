@@ -11,7 +11,6 @@ from typing import NamedTuple
 import numpy as np
 from flint import fmpq
 
-from certify.algebra.evaluation import feasible
 from certify.algebra.numbers import Point, from_float, to_float
 from certify.algebra.polynomials import evaluate
 from certify.kernel.statement import Problem
@@ -26,6 +25,7 @@ from certify.points.region import Region
 from certify.points.rounding import first_inside, rounded
 from certify.points.system import Flags, Floats, System
 from certify.runtime.budget import OutOfTime
+from certify.terms.evaluation import feasible
 
 _MOST_TIES = 12  # points of one value, unless the moments show more
 _FAR = 10**8  # no polishing beyond this

@@ -10,7 +10,6 @@ from typing import NamedTuple
 
 from flint import fmpq, fmpq_poly
 
-from certify.algebra.evaluation import Undefined
 from certify.algebra.fields import X, root_bound, sign
 from certify.algebra.numbers import SIGNS, Point
 from certify.algebra.polynomials import from_univariate
@@ -19,6 +18,7 @@ from certify.kernel.syntax import Node
 from certify.optimize.objective import Objective
 from certify.points.charts import Chart
 from certify.points.recognise import snap
+from certify.terms.evaluation import Undefined
 
 _UNIT = fmpq_poly([1])
 _HIGHEST = 400  # degree of a term along a curve

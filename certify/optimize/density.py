@@ -26,8 +26,8 @@ from certify.optimize.decimals import decimal, fraction
 from certify.optimize.objective import Objective
 from certify.runtime.budget import Budget, require_time_limit
 from certify.runtime.guard import Stopped, guarded
-from certify.search.coordinates import Images, box, rescaling
-from certify.solve.sdp import Floats
+from certify.sdp.engines.problem import Floats
+from certify.search.rewrites.coordinates import Images, box, rescaling
 
 
 class Density(NamedTuple):

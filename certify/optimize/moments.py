@@ -11,9 +11,9 @@ import numpy as np
 from certify.algebra.numbers import to_float
 from certify.algebra.polynomials import monomial, monomials
 from certify.kernel.polynomial import ONE, Monomial, Polynomial
-from certify.relax.ideal import Ideal
-from certify.search.transport import substitution
-from certify.solve.sdp import Floats
+from certify.proof.transport import substitution
+from certify.sdp.build.ideal import Ideal
+from certify.sdp.engines.problem import Floats
 
 _RANK = 1e-4  # the least eigenvalue that counts, where the variables are of size 1
 _LARGEST = 400  # side of a matrix whose rank is taken

@@ -7,7 +7,6 @@ from functools import cached_property
 
 from flint import fmpq
 
-from certify.algebra.evaluation import Evaluation, Undecided
 from certify.algebra.fields import Interval, simplest
 from certify.algebra.numbers import Point
 from certify.kernel.errors import InputError, Limits
@@ -18,6 +17,7 @@ from certify.language import Task
 from certify.runtime.budget import Budget
 from certify.runtime.expansion import expand
 from certify.search.branch import Branch
+from certify.terms.evaluation import Evaluation, Undecided
 
 _MOST_CASES = 32
 

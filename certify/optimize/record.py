@@ -20,8 +20,8 @@ from certify.optimize.enclosure import Enclosure, Order, Outcome
 from certify.optimize.moments import Moments
 from certify.optimize.objective import Objective
 from certify.points.rounding import height
+from certify.proof.lemmas import needs
 from certify.runtime.stages import stage
-from certify.search.lemmas import needs
 from certify.search.schedule import Context
 
 _SHORT = 100  # bits of a value that is reported as it is

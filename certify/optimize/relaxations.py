@@ -11,24 +11,24 @@ import numpy as np
 from flint import fmpq
 
 from certify.algebra.numbers import Point, from_float
-from certify.exact.solution import Solution, solve
 from certify.kernel.polynomial import ONE, Monomial, Polynomial
 from certify.kernel.statement import Atom
 from certify.optimize.moments import Moments
 from certify.optimize.socp import second_order
-from certify.relax.cone import Cone, Model
-from certify.relax.optimum import minimum
-from certify.relax.preordering import Ansatz, Preordering, Summand
-from certify.relax.restriction import Zero
-from certify.relax.sparsity import variable_cliques
+from certify.proof.transport import substitution, transported
 from certify.runtime.stages import stage
+from certify.sdp.build.cone import Equilibration, SpectrahedralCone
+from certify.sdp.build.optimum import minimum
+from certify.sdp.build.preordering import Ansatz, Preordering, Summand
+from certify.sdp.build.restriction import Zero
+from certify.sdp.build.sparsity import variable_cliques
+from certify.sdp.engines.choice import seconds
+from certify.sdp.engines.problem import SolverFailure
+from certify.sdp.exact.solution import GramSolution, solve
 from certify.search.branch import Branch
 from certify.search.conclusion import conclude
-from certify.search.coordinates import box, rescaling
+from certify.search.rewrites.coordinates import box, rescaling
 from certify.search.schedule import Context, Search
-from certify.search.transport import substitution, transported
-from certify.solve.engines import seconds
-from certify.solve.sdp import SolverFailure
 
 ALL = 10**6
 
@@ -118,7 +118,7 @@ class Relaxed:
 
     def build(
         self, unit: tuple[Atom, ...], extra: Sequence[Polynomial] = (), zeros: Sequence[Zero] = ()
-    ) -> tuple[Ansatz, Cone]:
+    ) -> tuple[Ansatz, SpectrahedralCone]:
         summands, multiples = self.parts
         with stage("build"):
             summands = [Summand(unit, [()], True), *summands]
@@ -131,9 +131,9 @@ class Relaxed:
         """The greatest t such that objective - t has a certificate; None if there seems no such."""
         offset, budget = self.case.objective.constant_term(), self.context.budget
         ansatz, cone = self.build((Atom(-self.case.objective + offset, ">="),), [ONE])
-        if not any(block.wanted for block in cone.blocks):
+        if not any(block.strict for block in cone.blocks):
             return None
-        self.seconds = seconds(Model(cone).sdp)
+        self.seconds = seconds(Equilibration(cone).sdp)
         yield self.seconds
         budget.report(f"{self.family.name}, order {self.order}: {cone.describe()}")
         cost = np.zeros(cone.width)
@@ -152,10 +152,12 @@ class Relaxed:
         error = from_float(float(best.error)) * abs(value) * content
         return Estimate(offset + value * content, error, moments)
 
-    def _moments(self, ansatz: Ansatz, cone: Cone, means: dict[Monomial, float]) -> Moments:
+    def _moments(
+        self, ansatz: Ansatz, cone: SpectrahedralCone, means: dict[Monomial, float]
+    ) -> Moments:
         kept: dict[tuple[Atom, ...], set[Monomial]] = {}
         for block in [] if self.family.sparse else cone.blocks:
-            if not block.wanted:
+            if not block.strict:
                 summand = ansatz.summands[block.origin]
                 # With equations, a block leaves out the monomials that the others determine.
                 used = summand.monomials if ansatz.multiples else block.monomials
@@ -181,6 +183,6 @@ class Relaxed:
             ansatz, cone = self.build(unit, (), case.zeros(minimisers))
             yield 1.5 * self.seconds
             outcome = solve(cone, context.budget, context.options.engine)
-            if isinstance(outcome, Solution):
+            if isinstance(outcome, GramSolution):
                 proof = yield from conclude(branch, ansatz, outcome, context)
         return transported(proof, substitution(case.new), {}) if proof and case.new else proof

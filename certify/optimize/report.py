@@ -95,7 +95,7 @@ def text(best: Enclosure) -> str:
 
 
 def _formula(source: str) -> str:
-    from certify.export.tex import tex
+    from certify.render.prose.tex import tex
 
     try:
         return tex(parse(source, Limits(size=2000))).replace(r"\allowbreak ", "")

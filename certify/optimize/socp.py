@@ -18,13 +18,13 @@ from certify.algebra.numbers import to_float
 from certify.algebra.polynomials import combine, primitive
 from certify.kernel.polynomial import ONE, Polynomial
 from certify.optimize.decimals import recognised
-from certify.relax.cone import Cone, pruned
-from certify.relax.preordering import Ansatz
+from certify.sdp.build.cone import SpectrahedralCone, pruned
+from certify.sdp.build.preordering import Ansatz
 
 _GRID = 2**24
 
 
-def second_order(ansatz: Ansatz, quadratics: Sequence[Polynomial]) -> Cone:
+def second_order(ansatz: Ansatz, quadratics: Sequence[Polynomial]) -> SpectrahedralCone:
     """The cone of an ansatz of degree 2, with its one matrix replaced by blocks of size 2 or 1."""
     cone, ideal = pruned(ansatz.relaxation.cone), ansatz.preordering.ideal
     forms = [Polynomial.variable(name) for name in ansatz.preordering.names]

@@ -19,7 +19,7 @@ from certify.points.region import atoms_of
 from certify.runtime.budget import OutOfTime
 from certify.search.branch import Branch
 from certify.search.schedule import Search, capped, delayed, race, run, weighted
-from certify.search.written import as_written
+from certify.search.strategies.written import as_written
 
 # Forecast seconds that a search may still use once the gap has closed.
 _FOR_EXACTNESS = 2.0

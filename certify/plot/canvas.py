@@ -12,7 +12,7 @@ from certify.algebra.numbers import to_float
 from certify.kernel.errors import InputError, Limits
 from certify.kernel.syntax import RELATIONS, Node, parse
 from certify.language.source import brief
-from certify.solve.sdp import Floats
+from certify.sdp.engines.problem import Floats
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

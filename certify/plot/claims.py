@@ -6,7 +6,6 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from certify.algebra.evaluation import feasible
 from certify.kernel.errors import InputError, Limits
 from certify.kernel.statement import Atom, Problem
 from certify.plot import canvas
@@ -14,7 +13,8 @@ from certify.plot.canvas import BLUE, GREY, ORANGE, PALE, RED, Grid, Shape
 from certify.points.zeros import zeros
 from certify.results import Result
 from certify.runtime.budget import Budget
-from certify.solve.sdp import Floats
+from certify.sdp.engines.problem import Floats
+from certify.terms.evaluation import feasible
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

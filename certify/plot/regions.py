@@ -10,9 +10,9 @@ import numpy as np
 from certify.kernel.errors import InputError, Limits
 from certify.plot import canvas
 from certify.plot.canvas import BLUE, GREY, ORANGE, Shape
-from certify.programs.outer import Polyhedron
-from certify.programs.proofs import set_of
-from certify.programs.stability import Lyapunov
+from certify.programs.cones.outer import Polyhedron
+from certify.programs.lyapunov.stability import Lyapunov
+from certify.programs.modelling.proofs import set_of
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

@@ -8,7 +8,6 @@ from functools import cached_property
 import numpy as np
 from flint import fmpq
 
-from certify.algebra.evaluation import feasible, refutes
 from certify.algebra.numbers import Point
 from certify.algebra.polynomials import ZERO
 from certify.kernel.polynomial import Polynomial
@@ -17,6 +16,7 @@ from certify.points.charts import Batch, Chart, homogeneous
 from certify.points.descent import simplified
 from certify.points.linear import DENSE
 from certify.points.system import Flags, Floats, System
+from certify.terms.evaluation import feasible, refutes
 
 NO, PERHAPS, YES = 0, 1, 2
 SPHERE, NOTHING = -2, -1

@@ -4,10 +4,10 @@ from __future__ import annotations
 
 from flint import fmpq
 
-from certify.algebra.evaluation import Evaluation, comparisons
 from certify.algebra.numbers import Point
 from certify.kernel.statement import Problem
 from certify.kernel.syntax import Node
+from certify.terms.evaluation import Evaluation, comparisons
 
 WIDTH = 60  # characters of a comparison or of a fraction
 

@@ -1,14 +1,14 @@
 """Programs with unknown coefficients, and the questions that they answer."""
 
-from certify.programs.attraction import region_of_attraction
-from certify.programs.circle import toeplitz
-from certify.programs.expressions import Expression
-from certify.programs.moments import hankel, on_set
-from certify.programs.outer import epigraph, outer_approximation
-from certify.programs.program import Program
-from certify.programs.sdp import SDP
-from certify.programs.solving import Solution
-from certify.programs.squares import is_sos_convex
+from certify.programs.cones.outer import epigraph, outer_approximation
+from certify.programs.cones.squares import is_sos_convex
+from certify.programs.lyapunov.attraction import region_of_attraction
+from certify.programs.modelling.expressions import Expression
+from certify.programs.modelling.program import Program
+from certify.programs.modelling.solving import Solution
+from certify.programs.moments.circle import toeplitz
+from certify.programs.moments.sequences import hankel, on_set
+from certify.programs.sdp.problem import SDP
 
 __all__ = [
     "SDP",

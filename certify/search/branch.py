@@ -9,7 +9,7 @@ from certify.algebra.polynomials import leading, primitive, variables
 from certify.kernel.polynomial import Polynomial
 from certify.kernel.statement import Atom, Fact, Or
 from certify.kernel.steps import Proof, Quotient, Root
-from certify.search.lemmas import Lemma, Reason, absurd, assemble, clash
+from certify.proof.lemmas import Lemma, Reason, absurd, assemble, clash
 
 
 @lru_cache(maxsize=512)

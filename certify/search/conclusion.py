@@ -1,7 +1,7 @@
 """From an identity of nonnegative terms to a refutation.
 
 The identity shows that each of its terms is zero. That is a contradiction only where some term is
-positive; from D f = s, nothing follows where D vanishes. So the points where the wanted terms all
+positive; from D f = s, nothing follows where D vanishes. So the points where the strict terms all
 vanish are refuted by a search of their own.
 """
 
@@ -12,19 +12,19 @@ from typing import NamedTuple
 
 from flint import fmpq
 
-from certify.exact import assembly
-from certify.exact.shortening import shortened
-from certify.exact.solution import Solution
 from certify.kernel.polynomial import Polynomial
 from certify.kernel.statement import Atom
 from certify.kernel.steps import Block, Identity, Proof, Split
-from certify.relax.preordering import Ansatz
+from certify.proof.lemmas import UNIT, Product, needs
+from certify.sdp.build.preordering import Ansatz
+from certify.sdp.engines.problem import SolverFailure
+from certify.sdp.exact import assembly
+from certify.sdp.exact.shortening import shortened
+from certify.sdp.exact.solution import GramSolution
 from certify.search import signs
 from certify.search.branch import Branch
-from certify.search.lemmas import UNIT, Product, needs
+from certify.search.rewrites.simplify import factors
 from certify.search.schedule import Context, Search
-from certify.search.simplify import factors
-from certify.solve.sdp import SolverFailure
 
 
 class _Candidate(NamedTuple):
@@ -36,18 +36,18 @@ class _Candidate(NamedTuple):
     square: Polynomial
 
 
-def conclude(branch: Branch, ansatz: Ansatz, solution: Solution, context: Context) -> Search:
+def conclude(branch: Branch, ansatz: Ansatz, solution: GramSolution, context: Context) -> Search:
     try:
         return (yield from _conclude(branch, ansatz, solution, context))
     except SolverFailure:
         return None
 
 
-def _conclude(branch: Branch, ansatz: Ansatz, solution: Solution, context: Context) -> Search:
+def _conclude(branch: Branch, ansatz: Ansatz, solution: GramSolution, context: Context) -> Search:
     candidates = [
         _Candidate(k, i, ansatz.summands[squares.origin].facts, square)
         for k, squares in enumerate(solution.squares)
-        if ansatz.summands[squares.origin].wanted
+        if ansatz.summands[squares.origin].strict
         for i, square in enumerate(squares.basis)
     ]
     candidates.sort(key=lambda c: (len(c.square.terms), c.square.degree(), len(c.facts)))
@@ -110,7 +110,7 @@ def _vanishes(terms: Sequence[Product], k: int, equation: Atom, bound: Atom) -> 
 
 
 def _without(
-    ansatz: Ansatz, solution: Solution, taken: Sequence[_Candidate]
+    ansatz: Ansatz, solution: GramSolution, taken: Sequence[_Candidate]
 ) -> tuple[list[fmpq], tuple[Block, ...]]:
     """Weights for the taken terms, and the blocks that make up the rest of the identity."""
     group, blocks = ansatz.preordering.group, []

@@ -8,24 +8,24 @@ from functools import cached_property
 from typing import NamedTuple
 
 from certify.algebra.numbers import Point
-from certify.exact import zoom
-from certify.exact.solution import Failure, Solution, refine, solve
-from certify.exact.vertex import vertex
 from certify.kernel.polynomial import Monomial, Polynomial
 from certify.kernel.statement import Atom
 from certify.points.zeros import small_zeros, zeros
-from certify.relax.cone import Cone
-from certify.relax.preordering import Ansatz, Preordering, Summand
-from certify.relax.restriction import Zero
-from certify.relax.symmetry import Group, symmetries
 from certify.runtime import memory
 from certify.runtime.stages import stage
+from certify.sdp.build.cone import SpectrahedralCone
+from certify.sdp.build.preordering import Ansatz, Preordering, Summand
+from certify.sdp.build.restriction import Zero
+from certify.sdp.build.symmetry import Group, symmetries
+from certify.sdp.engines.choice import seconds
+from certify.sdp.engines.problem import Floats
+from certify.sdp.exact import refinement
+from certify.sdp.exact.solution import Failure, GramSolution, refine, solve
+from certify.sdp.exact.vertex import vertex
 from certify.search.branch import Branch
 from certify.search.conclusion import conclude
-from certify.search.homogeneity import grading, is_homogeneous
+from certify.search.rewrites.homogeneity import grading, is_homogeneous
 from certify.search.schedule import Context, Search, delayed, race
-from certify.solve.engines import seconds
-from certify.solve.sdp import Floats
 
 Attempt = Generator[float, None, Search | None]
 
@@ -42,7 +42,7 @@ SCHMUDGEN = Family("Schmüdgen", 10**6, False)
 STENGLE = Family("Positivstellensatz", 10**6, True)
 
 
-def _suits_projections(cone: Cone) -> bool:
+def _suits_projections(cone: SpectrahedralCone) -> bool:
     """One large block. A face makes its equations dense, which only a modest one can bear."""
     block = cone.blocks[-1]
     return len(cone.blocks) == 2 and block.size >= 30 and (block.face is None or block.size <= 60)
@@ -71,7 +71,7 @@ class Hierarchy:
         )
         self.lowest = weights.degree(self.goals[0]) if self.goals else weights.unit
         self.weights = {x: Fraction(w, weights.unit) for x, w in weights.weights.items()}
-        self.thin: list[tuple[str, Ansatz, int, Cone, list[Floats]]] = []
+        self.thin: list[tuple[str, Ansatz, int, SpectrahedralCone, list[Floats]]] = []
         self.seen: set[object] = set()
         self.places: set[tuple[float, ...]] = set()  # of the zeros
         self.searched = False  # for zeros, beyond the small ones
@@ -139,12 +139,12 @@ class Hierarchy:
         return self.with_goal(plain, [Summand((), preordering.monomials(0))])
 
     def with_goal(self, plain: Sequence[Summand], multipliers: Sequence[Summand]) -> list[Summand]:
-        """All summands. Wanted are those of the goal, and those that could be the strict term."""
+        """All summands. Strict are those of the goal, and those that could be the strict term."""
         goal = self.goal
         if goal and goal.relation == ">":
             rest = list(plain)
         else:
-            rest = [s._replace(wanted=all(f.relation == ">" for f in s.facts)) for s in plain]
+            rest = [s._replace(strict=all(f.relation == ">" for f in s.facts)) for s in plain]
         if goal is None:
             return rest
         return [Summand((*s.facts, goal), s.monomials, True) for s in multipliers] + rest
@@ -155,15 +155,15 @@ class Hierarchy:
         """Solve one relaxation. On success, the search that finishes the proof."""
         context = self.context
         shape = len(multiples), frozenset((s.facts, tuple(s.monomials)) for s in summands)
-        if shape in self.seen or not any(summand.wanted for summand in summands):
+        if shape in self.seen or not any(summand.strict for summand in summands):
             return None
         self.seen.add(shape)
         context.budget.check(heavy=sum(len(s.monomials) ** 2 + 200 for s in summands) > 1e5)
         with stage("build"):
             ansatz = Ansatz(self.preordering, summands, multiples)
             cone = self.cone(ansatz)
-        outcome: Solution | Failure = Failure("no certificate of this form exists", True)
-        while any(block.wanted for block in cone.blocks):
+        outcome: GramSolution | Failure = Failure("no certificate of this form exists", True)
+        while any(block.strict for block in cone.blocks):
             cost, known = seconds(cone.model.sdp), len(self.zeros)
             if short := self.short_solution(ansatz, cone):
                 context.budget.report(f"{label}, with few squares: {cone.describe()}")
@@ -173,7 +173,7 @@ class Hierarchy:
                 yield 2e-9 * cone.blocks[1].size ** 3
                 context.budget.report(f"{label}, by projections: {cone.describe()}")
                 outcome = solve(cone, context.budget, quick=True)
-                if isinstance(outcome, Solution):
+                if isinstance(outcome, GramSolution):
                     break
             if cost > 0.3 and len(cone.blocks) < 100:
                 yield from self.find_zeros()
@@ -183,7 +183,7 @@ class Hierarchy:
                 context.tried[label] = "unfinished"
                 context.budget.offer(context.tried)
                 outcome = solve(cone, context.budget, context.options.engine)
-                if isinstance(outcome, Solution):
+                if isinstance(outcome, GramSolution):
                     break
                 self.note_moments(ansatz, outcome)
                 if not outcome.infeasible:
@@ -201,20 +201,20 @@ class Hierarchy:
         context.tried[label] = "the identity says nothing where its denominator vanishes"
         return conclude(self.branch, ansatz, outcome, context)
 
-    def short_solution(self, ansatz: Ansatz, cone: Cone) -> Solution | None:
+    def short_solution(self, ansatz: Ansatz, cone: SpectrahedralCone) -> GramSolution | None:
         """Try few squares first, where one term is sure to end the proof."""
         if self.context.options.engine:
             return None
-        wanted = [k for k, block in enumerate(cone.blocks) if block.wanted]
+        strict = [k for k, block in enumerate(cone.blocks) if block.strict]
         if self.goal and self.goal.relation == ">":
-            anchors = wanted if [cone.blocks[k].size for k in wanted] == [1] else []
+            anchors = strict if [cone.blocks[k].size for k in strict] == [1] else []
         else:
-            strict = [
-                k for k in wanted if self.goal not in ansatz.summands[cone.blocks[k].origin].facts
+            others = [
+                k for k in strict if self.goal not in ansatz.summands[cone.blocks[k].origin].facts
             ]
             anchors = [
                 k
-                for k in strict
+                for k in others
                 if cone.blocks[k].monomials[0] == () and cone.blocks[k].face is None
             ]
         with stage("solve"):
@@ -230,12 +230,12 @@ class Hierarchy:
                 continue
             label, ansatz, known, cone, point = self.thin.pop(0)
             yield from self.find_zeros()
-            solution: Solution | Failure | None = None
+            solution: GramSolution | Failure | None = None
             if len(self.zeros) > known:
                 self.context.budget.report(f"{label}, with the equality cases")
                 solution = solve(self.cone(ansatz), self.context.budget)
-            if not isinstance(solution, Solution):
-                yield 2e-5 * zoom.entries(cone)
+            if not isinstance(solution, GramSolution):
+                yield 2e-5 * refinement.entries(cone)
                 self.context.budget.report(f"{label}, in higher precision")
                 solution = refine(cone, point, self.context.budget, 4)
             ending = solution and conclude(self.branch, ansatz, solution, self.context)
@@ -243,7 +243,7 @@ class Hierarchy:
                 return proof
         return None
 
-    def cone(self, ansatz: Ansatz) -> Cone:
+    def cone(self, ansatz: Ansatz) -> SpectrahedralCone:
         return ansatz.cone(self.zeros, self.context.options.relaxation)
 
     @cached_property

@@ -7,26 +7,24 @@ from math import inf
 from certify.algebra.numbers import Point
 from certify.kernel.statement import Atom
 from certify.kernel.steps import Proof
-from certify.search import (
+from certify.search.branch import Branch
+from certify.search.hierarchy import Hierarchy
+from certify.search.rewrites import coordinates, elimination, roots
+from certify.search.rewrites.homogeneity import homogenise
+from certify.search.rewrites.simplify import simplify
+from certify.search.schedule import Context, Options, Search, capped, delayed, race
+from certify.search.strategies import (
     cases,
     conjugates,
-    coordinates,
-    elimination,
     quadratic,
     recentring,
-    roots,
     sparse,
     stronger,
     tangents,
     termwise,
     univariate,
 )
-from certify.search.branch import Branch
-from certify.search.hierarchy import Hierarchy
-from certify.search.homogeneity import homogenise
-from certify.search.orders import by_order
-from certify.search.schedule import Context, Options, Search, capped, delayed, race
-from certify.search.simplify import simplify
+from certify.search.strategies.orders import by_order
 
 
 def refute(branch: Branch, context: Context) -> Search:

@@ -5,12 +5,12 @@ from __future__ import annotations
 from flint import fmpq
 
 from certify.algebra.polynomials import monomial
-from certify.exact.assembly import merged
 from certify.kernel.polynomial import ONE, Monomial, Polynomial
 from certify.kernel.statement import Atom
 from certify.kernel.steps import Block, Identity, Proof
+from certify.proof.lemmas import UNIT, Product, ratio, squeezed
+from certify.sdp.exact.assembly import merged
 from certify.search.branch import Branch
-from certify.search.lemmas import UNIT, Product, ratio, squeezed
 
 
 def _variable(branch: Branch, name: str, *relations: str) -> Atom | None:

@@ -7,9 +7,9 @@ import sympy
 from flint import fmpq_poly
 
 import certify
-from certify.algebra.evaluation import Undefined
 from certify.kernel.syntax import parse
 from certify.optimize.curves import Germ, Ratio
+from certify.terms.evaluation import Undefined
 
 T = sympy.Symbol("t", positive=True)
 

@@ -6,13 +6,13 @@ from flint import fmpq, fmpq_poly
 
 from certify.algebra.numbers import Point
 from certify.algebra.polynomials import from_univariate, monomials
-from certify.certificate.writer import encode
 from certify.kernel import check
 from certify.kernel.errors import Limits
 from certify.kernel.polynomial import Polynomial
 from certify.kernel.statement import Problem, Statement
+from certify.proof.writer import encode
 from certify.runtime.budget import Budget
-from certify.search import quadratic, univariate
+from certify.search.strategies import quadratic, univariate
 
 RELATIONS = (">=", ">", "=", "!=")
 

@@ -6,13 +6,13 @@ import pytest
 import sympy
 from flint import fmpq, fmpq_poly
 
-from certify.algebra.evaluation import Evaluation, Undecided, Undefined, enclosure, refutes
 from certify.algebra.fields import X, isolate, real_fields, simplest
 from certify.algebra.numbers import Point
 from certify.kernel.errors import Limits
 from certify.kernel.polynomial import Polynomial
 from certify.kernel.statement import Problem, Statement
 from certify.kernel.syntax import parse
+from certify.terms.evaluation import Evaluation, Undecided, Undefined, enclosure, refutes
 
 ROOT_TWO = Point(real_fields(X**2 - 2)[1], {"x": X, "y": fmpq_poly([3])})
 

@@ -4,12 +4,12 @@ from fractions import Fraction
 import pytest
 import sympy
 
-from certify.algebra.evaluation import feasible, refutes
 from certify.algebra.numbers import Point
 from certify.kernel.errors import Limits
 from certify.kernel.statement import Problem, Statement
 from certify.points.refute import counterexample, feasible_point, sides
 from certify.runtime.budget import Budget
+from certify.terms.evaluation import feasible, refutes
 
 POSITIVE = "a >= 0; b >= 0; c >= 0"
 

@@ -8,11 +8,13 @@ import certify
 from certify import language
 from certify.kernel.statement import Problem
 from certify.runtime.budget import Budget
-from certify.search import cases, conjugates, elimination, orders, refutation, tangents
+from certify.search import refutation
 from certify.search.branch import Branch
-from certify.search.fitting import Fitting
 from certify.search.hierarchy import Hierarchy
+from certify.search.rewrites import elimination
 from certify.search.schedule import Context, Options, run
+from certify.search.strategies import cases, conjugates, orders, tangents
+from certify.search.strategies.fitting import Fitting
 
 SUMS = [
     "sqrt(a^2 + 3*b^2) + sqrt(b^2 + 3*a^2) >= 2*(a + b)",

@@ -11,7 +11,7 @@ from certify import language
 from certify.kernel.statement import Problem
 from certify.runtime.budget import Budget
 from certify.search.branch import Branch
-from certify.search.written import by_reading
+from certify.search.strategies.written import by_reading
 
 POSITIVE, ORTHANT = ["a, b, c > 0"], ["a, b, c >= 0"]
 

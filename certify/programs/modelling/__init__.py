@@ -1,0 +1,1 @@
+"""Polynomials with unknown coefficients, conditions on them, and their solution."""

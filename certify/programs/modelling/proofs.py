@@ -1,0 +1,110 @@
+"""From representations to certificates that the kernel has accepted."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from fractions import Fraction
+
+from flint import fmpq, fmpq_mat
+
+from certify.algebra import integers
+from certify.algebra.polynomials import monomial
+from certify.certificate import Certificate
+from certify.kernel.errors import InputError, Limits
+from certify.kernel.polynomial import ONE, Polynomial
+from certify.kernel.statement import Atom, Fact, Or, Problem, Statement
+from certify.kernel.steps import Block, Cases, Identity, Proof
+from certify.optimize.decimals import fraction
+from certify.programs.modelling.calls import quiet
+from certify.programs.modelling.conditions import Representation, form, fresh_vector
+from certify.proof.lemmas import UNIT
+from certify.runtime.budget import Budget
+from certify.runtime.stages import stage
+from certify.sdp.exact.factoring import factored
+from certify.search.branch import Branch
+from certify.search.refutation import refute
+from certify.search.schedule import Context, Options, run
+
+_MOST_CASES = 256
+
+
+def fractions(matrix: fmpq_mat) -> list[list[Fraction]]:
+    return [list(map(fraction, row)) for row in matrix.tolist()]
+
+
+def identity(atom: Atom, representation: Representation, margin: fmpq = UNIT) -> Proof:
+    """Refute the negation of an atom. For ">", the representation leaves out the `margin`."""
+    blocks, multiples = representation
+    negation = atom.negation()
+    if atom.relation == ">":
+        return (Identity(margin, (), (Block((negation,), (ONE,), (UNIT,)), *blocks), multiples),)
+    if atom.relation == "=":
+        multiples = tuple((-multiplier * atom.polynomial, fact) for multiplier, fact in multiples)
+    return (Identity(UNIT, (negation,), blocks, multiples),)
+
+
+def certified(statement: Statement, proof: Proof, limits: Limits) -> Certificate:
+    with stage("check"):
+        return Certificate.from_proof(Problem(statement, limits), proof)
+
+
+def refutation(
+    facts: Sequence[Fact], options: Options, limits: Limits, budget: Budget
+) -> Proof | None:
+    """The prover's refutation of some facts, the last of which is the goal."""
+    context = Context(quiet(budget), options, limits, refute)
+    return run(refute(Branch(facts, facts[-1]), context), context.budget)
+
+
+def set_of(given: Sequence[str], limits: Limits) -> Problem:
+    """The problem whose facts are those of the givens alone."""
+    return Problem(Statement(tuple(given), "false"), limits)
+
+
+def branches(facts: Sequence[Fact]) -> list[tuple[Atom, ...]]:
+    """The basic sets whose union the facts describe, in the order that `by_cases` expects."""
+    found: list[tuple[Atom, ...]] = []
+    choice = _first_choice(facts)
+    if choice is None:
+        return [tuple(fact for fact in facts if isinstance(fact, Atom))]
+    for case in choice.cases:
+        found += branches([*(fact for fact in facts if fact != choice), *case])
+        if len(found) > _MOST_CASES:
+            raise InputError(f"the givens fall into more than {_MOST_CASES} cases")
+    return found
+
+
+def by_cases(facts: Sequence[Fact], proofs: Iterator[Proof]) -> Proof:
+    """One proof from a proof for each of the `branches`."""
+    choice = _first_choice(facts)
+    if choice is None:
+        return next(proofs)
+    rest = [fact for fact in facts if fact != choice]
+    return (Cases(choice, tuple(by_cases([*rest, *case], proofs) for case in choice.cases)),)
+
+
+def _first_choice(facts: Sequence[Fact]) -> Or | None:
+    return next((fact for fact in facts if isinstance(fact, Or)), None)
+
+
+def quadratic_form(matrix: fmpq_mat, vector: Sequence[str]) -> Polynomial:
+    return form([list(map(Polynomial.constant, row)) for row in matrix.tolist()], vector)
+
+
+def squares_of(matrix: fmpq_mat, vector: Sequence[str]) -> tuple[Block, ...] | None:
+    """Blocks that add up to the quadratic form of a symmetric matrix, if it is PSD."""
+    numerators, denominator = matrix.numer_denom()
+    basis = [monomial([name]) for name in vector]
+    block = factored(integers.from_flint(numerators), basis, fmpq(1, denominator))
+    return None if block is None else (block,) if block.basis else ()
+
+
+def semidefinite(matrix: fmpq_mat, limits: Limits) -> Certificate | None:
+    """A certificate that the quadratic form of a symmetric matrix is nonnegative, if it is."""
+    vector = fresh_vector(matrix.nrows())
+    blocks = squares_of(matrix, vector)
+    if blocks is None:
+        return None
+    atom = Atom(quadratic_form(matrix, vector), ">=")
+    proof = identity(atom, Representation(blocks, ()))
+    return certified(Statement((), f"{atom.polynomial} >= 0"), proof, limits)

@@ -1,0 +1,1 @@
+"""Moment sequences and the measures that have them."""

@@ -1,0 +1,1 @@
+"""Proof steps: walking, transporting and encoding them, and the lemmas that all searches share."""

@@ -1,0 +1,1 @@
+"""A verified proof as prose, or for another program."""

@@ -1,0 +1,1 @@
+"""A verified proof for proof assistants and other programs."""

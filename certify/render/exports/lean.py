@@ -1,0 +1,334 @@
+"""Lean 4: every fact from an explicit term, and each identity by one `linear_combination`."""
+
+from __future__ import annotations
+
+from collections import ChainMap
+from collections.abc import Callable, Sequence
+from functools import reduce
+from typing import NamedTuple
+
+from certify.kernel.check import Verified
+from certify.kernel.polynomial import ONE, Polynomial
+from certify.kernel.statement import Atom, Auxiliary, Fact, Or
+from certify.kernel.steps import Block, Cases, Identity, Proof, Quotient, Root, Split
+from certify.kernel.syntax import Node
+from certify.render import trees
+from certify.render.blocks import squares
+from certify.render.exports.conditions import conditions
+from certify.render.exports.notation import (
+    LONGEST_SUM,
+    Names,
+    Notation,
+    indented,
+    is_root,
+    lowered,
+    prelude,
+    wrapped,
+)
+from certify.terms.trees import is_constant, joined, number
+
+_RING, _NUMBERS = "(by ring1)", "(by norm_num1)"
+_NEGATIONS = {"<=": "not_le.mp", "<": "not_lt.mp", "!=": "Classical.not_not.mp"}
+
+
+class _Lean(Notation):
+    caret = " ^ "
+    spellings = {
+        ">=": "≥",
+        "<=": "≤",
+        "!=": "≠",
+        "and": "∧",
+        "or": "∨",
+        "not": "¬",
+        "false": "False",
+    }
+
+    def base(self, node: Node) -> str:
+        """Without a variable or a type, Lean would take a number to be natural."""
+        return f"({self.text(node)} : ℝ)" if is_constant(node) else self.atom(node)
+
+    def comparison(self, relation: str, left: Node, right: Node) -> str:
+        first = self.base(left) if is_constant(left) and is_constant(right) else self.text(left)
+        return f"{first} {self.spellings.get(relation, relation)} {self.text(right)}"
+
+    def call(self, node: Node) -> str:
+        *others, last = map(self.base, node.args)
+        if node.op in ("min", "max"):
+            for other in others[:0:-1]:
+                last = f"({node.op} {other} {last})"
+            return f"{node.op} {others[0]} {last}" if others else last
+        if node.op == "inverse":
+            return f"({last}⁻¹)"
+        head = {"abs": "abs", "sqrt": "Real.sqrt"}.get(node.op, f"root {node.number.q}")
+        return f"{head} {last}"
+
+
+class _Disjunction(NamedTuple):
+    """`lemma` turns `proof` into "the first case, or the others"; `assume` takes up a case."""
+
+    proof: str
+    lemma: str
+    assume: Callable[[int, str, _Scope], list[str]]
+
+
+class _Scope(NamedTuple):
+    atoms: ChainMap[Atom, str]
+    disjunctions: ChainMap[Or, _Disjunction]
+
+    def child(self) -> _Scope:
+        return _Scope(self.atoms.new_child(), self.disjunctions.new_child())
+
+    def weak(self, atom: Atom, lemma: str) -> str:
+        """A proof of the atom, weakened by the lemma if it is strict."""
+        return f"({lemma} {self.atoms[atom]})" if atom.relation == ">" else self.atoms[atom]
+
+
+class _Writer:
+    def __init__(self, verified: Verified) -> None:
+        self.problem, self.proof = verified
+        self.names = Names(self.problem.variables)
+        self.lean = _Lean(self.names)
+        self.equations: dict[str, str] = {}  # "value = variable", for each defined variable
+
+    def file(self) -> str:
+        problem, side = self.problem, conditions(self.problem)
+        assumed = [*problem.given, *(c.formula for c in side.values() if not c.refutation)]
+        hypotheses = [(self.names.fresh("h"), lowered(formula)) for formula in assumed]
+        bound = " ".join(self.names.of.values())
+        head = [f"theorem claim ({bound} : ℝ)" if bound else "theorem claim"]
+        head += [f"    ({name} : {self.lean.text(formula)})" for name, formula in hypotheses]
+        head.append(f"    : {self.lean.write(problem.claim)} := by")
+        lines, scope = [], _Scope(ChainMap(), ChainMap())
+        for auxiliary in problem.auxiliaries.values():
+            lines += self.define(auxiliary.name, self.value(auxiliary))
+        for name, formula in hypotheses:
+            lines += self.assume(formula, True, name, scope)
+        lines += self.contradict(lowered(problem.claim), scope)
+        for auxiliary in problem.auxiliaries.values():
+            if condition := side.get(auxiliary.name):
+                if condition.refutation:
+                    lines += self.split(Split(condition.atom, (condition.refutation,)), scope)
+                step = (
+                    Root(auxiliary.name, auxiliary.order, condition.atom)
+                    if auxiliary.op == "root"
+                    else Quotient(auxiliary.name, ONE, condition.atom)
+                )
+                lines += self.consequences(step, scope, auxiliary.op)
+            else:
+                lines += self.extremum(auxiliary, scope)
+        lines += self.branch(self.proof, scope)
+        return prelude("prelude.lean") + wrapped([*head, *indented(lines), "", "end Certify"])
+
+    def value(self, auxiliary: Auxiliary) -> str:
+        args = tuple(trees.expanded(arg, {}) for arg in auxiliary.args)
+        if auxiliary.op == "root":
+            return self.lean.write(trees.root(args[0], auxiliary.order))
+        return self.lean.write(Node(auxiliary.op, args))
+
+    def define(self, name: str, value: str) -> list[str]:
+        variable = self.names.define(name)
+        equation = self.equations[name] = self.names.fresh("d")
+        exists = f"∃ {variable} : ℝ, {value} = {variable}"
+        return [f"obtain ⟨{variable}, {equation}⟩ : {exists} := ⟨_, rfl⟩"]
+
+    def consequences(self, step: Root | Quotient, scope: _Scope, op: str) -> list[str]:
+        equation, facts = self.equations[step.name], step.facts()
+        if isinstance(step, Quotient):
+            proof = f"({op}_equation {scope.weak(step.denominator, 'ne_of_gt')} {equation})"
+            return self.have(facts[0], f"fact_eq {proof} rfl rfl {_RING}", scope)
+        arguments = f"{scope.weak(step.radicand, 'le_of_lt')} {equation}"
+        kind, order = ("sqrt", "") if step.order == 2 else ("root", f" {_NUMBERS}")
+        proof = f"fact_eq ({kind}_equation {arguments}{order}) rfl rfl {_RING}"
+        sign = self.have(facts[0], f"{kind}_sign {arguments}", scope)
+        return sign + self.have(facts[1], proof, scope)
+
+    def extremum(self, auxiliary: Auxiliary, scope: _Scope) -> list[str]:
+        *bounds, attained = auxiliary.facts()
+        atoms = [bound for bound in bounds if isinstance(bound, Atom)]
+        equation, is_max = self.equations[auxiliary.name], auxiliary.op == "max"
+        rest, lines = f"({'le' if is_max else 'ge'}_of_eq {equation})", []
+        for count, atom in enumerate(atoms, 1):
+            own = rest
+            if count < len(atoms):
+                both = f"({'max_le_iff' if is_max else 'le_min_iff'}.mp {rest})"
+                own, rest = f"(And.left {both})", f"(And.right {both})"
+            lines += self.have(atom, f"fact_le {own} rfl rfl {_RING}", scope)
+
+        def assume(index: int, proof: str, scope: _Scope) -> list[str]:
+            proof = f"(Eq.symm {proof})" if is_max else proof
+            atom = Atom(atoms[index].polynomial, "=")
+            return self.have(atom, f"fact_eq {proof} rfl rfl {_RING}", scope)
+
+        if isinstance(attained, Or):
+            scope.disjunctions[attained] = _Disjunction(equation, f"{auxiliary.op}_either", assume)
+        return lines
+
+    def have(self, atom: Atom, proof: str, scope: _Scope) -> list[str]:
+        name = scope.atoms[atom] = self.names.fresh("h")
+        return [f"have {name} : {self.lean.text(_formula(atom))} := {proof}"]
+
+    def contradict(self, formula: Node, scope: _Scope) -> list[str]:
+        """Turn the goal `formula` into False."""
+        name = self.names.fresh("h")
+        opening = f"refine Classical.byContradiction fun {name} => ?_"
+        return [opening, *self.assume(formula, False, name, scope)]
+
+    def assume(self, node: Node, holds: bool, proof: str, scope: _Scope) -> list[str]:
+        """Derive the kernel's facts from a proof that the formula holds, or that it fails."""
+        if node.op == "not":
+            proof = proof if holds else f"(Classical.not_not.mp {proof})"
+            return self.assume(node.args[0], not holds, proof, scope)
+        facts: Sequence[Fact] = self.problem.formula(node, holds)
+        if node.op in ("and", "or") and (node.op == "and") == holds:
+            both = proof if holds else f"(not_or.mp {proof})"
+            first = self.assume(node.args[0], holds, f"(And.left {both})", scope)
+            rest = joined(node.op, node.args[1:])
+            return first + self.assume(rest, holds, f"(And.right {both})", scope)
+        if not facts:
+            return []
+        if isinstance(facts[0], Or):
+            scope.disjunctions[facts[0]] = _Disjunction(
+                proof,
+                "id" if holds else "not_and_or.mp",
+                lambda index, case, inner: self.assume(node.args[index], holds, case, inner),
+            )
+            return []
+        if node.op == "false":
+            return self.have(facts[0], f"fact_false {proof}", scope)
+        return self.have(facts[0], self.comparison(node, holds, proof, facts[0].relation), scope)
+
+    def comparison(self, node: Node, holds: bool, proof: str, relation: str) -> str:
+        sides = node.args[::-1] if ">" in node.op else node.args
+        if not holds and (lemma := _NEGATIONS.get(node.op.replace(">", "<"))):
+            proof, sides = f"({lemma} {proof})", sides if node.op == "!=" else sides[::-1]
+        kind = {">=": "le", ">": "lt", "=": "eq", "!=": "ne"}[relation]
+        return f"fact_{kind} {proof} {' '.join(map(self.congruence, sides))} {_RING}"
+
+    def congruence(self, node: Node) -> str:
+        """A proof that the term equals itself with a variable for each part that has one."""
+        parts = list(map(self.congruence, node.args))
+        if node.op in ("+", "*"):
+            proof = parts[0]
+            for arg, part in zip(node.args[1:], parts[1:], strict=True):
+                if node.op == "+" and arg.op == "negative":
+                    proof = _congruence("sub", proof, self.congruence(arg.args[0]))
+                elif node.op == "*":
+                    proof = _congruence("div" if arg.op == "inverse" else "mul", proof, part)
+                else:
+                    proof = _congruence("add", proof, part)
+            return proof
+        if node.op == "negative" or (node.op == "^" and not is_root(node)):
+            return _congruence("pow" if node.op == "^" else "neg", *parts)
+        if not node.args:
+            return "rfl"
+        by_number = node.op == "inverse" and node.args[0].op == "number" and node.args[0].number
+        names = set() if by_number else self.problem.term(node).variables()
+        if not names:  # the inverse of a constant
+            return _congruence("inv", *parts)
+        parts += [_congruence("neg", *parts)] if node.op == "abs" else []
+        *others, proof = (f"(Eq.trans {part} {_RING})" for part in parts)
+        kind = {"inverse": "inv", "^": "root", "abs": "max"}.get(node.op, node.op)
+        if kind not in ("min", "max"):
+            proof = _congruence(kind, proof)
+        for other in reversed(others):
+            proof = _congruence(kind, other, proof)
+        proof = f"(Eq.trans {proof} {self.equations[names.pop()]})"
+        return _congruence("abs", proof) if node.op == "abs" else proof
+
+    def branch(self, proof: Proof, scope: _Scope) -> list[str]:
+        lines = []
+        for step in proof:
+            if isinstance(step, Identity):
+                lines += self.identity(step, scope)
+            elif isinstance(step, Split):
+                lines += self.split(step, scope)
+            elif isinstance(step, Cases):
+                lines += self.cases(step, scope)
+            else:
+                if isinstance(step, Root):
+                    head = "Real.sqrt" if step.order == 2 else f"root {step.order}"
+                    value = f"{head} {self.factor(step.radicand.polynomial)}"
+                else:
+                    parts = (step.numerator, step.denominator.polynomial)
+                    value = " / ".join(map(self.factor, parts))
+                lines += self.define(step.name, value) + self.consequences(step, scope, "quotient")
+        return lines
+
+    def split(self, step: Split, scope: _Scope) -> list[str]:
+        inner, name = scope.child(), self.names.fresh("h")
+        formula, fails = _formula(step.atom), step.atom.negation()
+        proof = self.comparison(formula, False, name, fails.relation)
+        lines = [f"refine Classical.byContradiction fun {name} => ?_"]
+        lines += self.have(fails, proof, inner) + self.branch(step.otherwise, inner)
+        return self.have(step.atom, "by", scope) + indented(lines)
+
+    def cases(self, step: Cases, scope: _Scope) -> list[str]:
+        rest, lemma, assume = scope.disjunctions[step.fact]
+        lines = []
+        for index, proof in enumerate(step.branches[:-1]):
+            first, others, inner = self.names.fresh("h"), self.names.fresh("h"), scope.child()
+            lines.append(f"rcases {lemma} {rest} with {first} | {others}")
+            opening, *more = assume(index, first, inner) + self.branch(proof, inner)
+            lines += [f"· {opening}", *indented(more)]
+            rest = others
+        lines += assume(len(step.branches) - 1, rest, scope)
+        return lines + self.branch(step.branches[-1], scope)
+
+    def identity(self, step: Identity, scope: _Scope) -> list[str]:
+        text, proof = self.factor(ONE * step.weight), _NUMBERS
+        for atom in step.strict:
+            factor, sign = self.factor(atom.polynomial), scope.atoms[atom]
+            if atom.relation == "!=":
+                factor, sign = f"({factor} * {factor})", f"(mul_self_pos.mpr {sign})"
+            text, proof = f"{text} * {factor}", f"(mul_pos {proof} {sign})"
+        positive = self.names.fresh("s")
+        lines, names = [f"have {positive} : 0 < {text} := {proof}"], []
+        for block in step.blocks:
+            if pair := self.block(block, scope):
+                names.append(self.names.fresh("s"))
+                lines.append(f"have {names[-1]} : 0 ≤ {pair[0]} := {pair[1]}")
+        if names:
+            _, nonnegative = _sum([(name, name) for name in names])
+            positive = f"(add_pos_of_pos_of_nonneg {positive} {nonnegative})"
+        multiples = [f"{self.factor(-m)} * {scope.atoms[fact]}" for m, fact in step.multiples]
+        closing = f"linear_combination {' + '.join(multiples)}" if multiples else "ring1"
+        return [*lines, f"refine impossible {positive} ?_", closing]
+
+    def block(self, block: Block, scope: _Scope) -> tuple[str, str] | None:
+        terms = [
+            (f"{self.factor(ONE * w)} * {self.factor(base)} ^ 2", f"(weighted_square {_NUMBERS})")
+            for w, base in squares(block)
+        ]
+        if not terms:
+            return None
+        text, proof = _sum(terms)
+        for atom in block.facts:
+            text = f"{text} * {self.factor(atom.polynomial)}"
+            proof = f"(mul_nonneg {proof} {scope.weak(atom, 'le_of_lt')})"
+        return text, proof
+
+    def factor(self, polynomial: Polynomial) -> str:
+        return self.lean.base(lowered(trees.expanded(polynomial, {})))
+
+
+def render(verified: Verified) -> str:
+    return _Writer(verified).file()
+
+
+def _formula(atom: Atom) -> Node:
+    term = lowered(trees.expanded(atom.polynomial, {}))
+    if ">" in atom.relation:
+        return Node(atom.relation.replace(">", "<"), (number(0), term))
+    return Node(atom.relation, (term, number(0)))
+
+
+def _congruence(kind: str, *parts: str) -> str:
+    return "rfl" if set(parts) == {"rfl"} else f"(cong_{kind} {' '.join(parts)})"
+
+
+def _sum(terms: list[tuple[str, str]]) -> tuple[str, str]:
+    """The sum of nonnegative terms, and its proof from theirs."""
+    if len(terms) > LONGEST_SUM:
+        return _sum([_sum(terms[i : i + LONGEST_SUM]) for i in range(0, len(terms), LONGEST_SUM)])
+    texts, proofs = zip(*terms, strict=True)
+    return f"({' + '.join(texts)})", reduce(lambda a, b: f"(add_nonneg {a} {b})", proofs)

@@ -1,0 +1,158 @@
+"""SymPy: a module with the statement, and each identity as a sum of unexpanded squares."""
+
+from __future__ import annotations
+
+import json
+
+from certify.kernel.check import Verified
+from certify.kernel.polynomial import ONE, Polynomial
+from certify.kernel.statement import Atom, Fact, Or
+from certify.kernel.steps import Cases, Identity, Proof, Split
+from certify.kernel.syntax import Node
+from certify.render import trees
+from certify.render.blocks import squares
+from certify.render.exports.conditions import conditions
+from certify.render.exports.notation import LONGEST_SUM, Names, Notation, lowered
+from certify.terms.trees import is_constant, number
+
+_HEADER = '''"""A certificate as SymPy expressions. Run this file to expand every identity.
+
+`claim` holds wherever `given` and `side_conditions` do. `definitions` has the term that each
+auxiliary symbol stands for. Each of `identities` closes one branch of the proof: a negative term
+equals squares times nonnegative facts, plus multiples of equations.
+"""
+
+import sympy as sp
+'''
+_MAIN = """
+if __name__ == "__main__":
+    if any(sp.expand(identity.lhs - identity.rhs) != 0 for identity in identities):
+        raise SystemExit("an identity does not hold")
+    print(f"every identity holds ({len(identities)} in all)")
+"""
+_CLASSES = {
+    ">=": "Ge",
+    ">": "Gt",
+    "<=": "Le",
+    "<": "Lt",
+    "=": "Eq",
+    "!=": "Ne",
+    "and": "And",
+    "or": "Or",
+    "not": "Not",
+    "abs": "Abs",
+    "min": "Min",
+    "max": "Max",
+}
+_LONGEST_DECIMAL = 2000  # bits; Python can be set to refuse 640 digits
+
+
+class _Sympy(Notation):
+    caret = "**"
+    juxtaposes = False
+
+    def number(self, node: Node) -> str:
+        value = node.number.p
+        return str(value) if value.bit_length() <= _LONGEST_DECIMAL else hex(int(value))
+
+    def text(self, node: Node, floor: int = 0) -> str:
+        """Python would divide two integers in floats, so the dividend becomes a SymPy number."""
+        first, *rest = node.args or (node,)
+        divides = node.op == "*" and any(arg.op == "inverse" for arg in rest)
+        if divides and is_constant(first):
+            node = node._replace(args=(Node("exact", (first,)), *rest))
+        return super().text(node, floor)
+
+    def comparison(self, relation: str, left: Node, right: Node) -> str:
+        return self.call(Node(relation, (left, right)))
+
+    def connective(self, op: str, args: tuple[Node, ...]) -> str:
+        return "sp.false" if op == "false" else self.call(Node(op, args))
+
+    def call(self, node: Node) -> str:
+        args = ", ".join(map(self.text, node.args))
+        if node.op in ("inverse", "^"):
+            exponent = "-1" if node.op == "inverse" else f"sp.Rational(1, {node.number.q})"
+            return f"sp.Pow({args}, {exponent})"
+        return f"sp.{_CLASSES.get(node.op, 'S' if node.op == 'exact' else node.op)}({args})"
+
+
+class _Writer:
+    def __init__(self, verified: Verified) -> None:
+        self.problem, self.proof = verified
+        self.names = Names(self.problem.variables)
+        self.sympy = _Sympy(self.names)
+
+    def file(self) -> str:
+        problem, write = self.problem, self.sympy.write
+        side = [write(c.formula) for c in conditions(problem).values() if not c.refutation]
+        lines = [
+            _HEADER,
+            *(f"{short} = sp.Symbol({json.dumps(name)})" for name, short in self.names.of.items()),
+            "",
+            "with sp.evaluate(False):",
+            f"    given = [{', '.join(map(write, problem.given))}]",
+            f"    side_conditions = [{', '.join(side)}]",
+            f"    claim = {write(problem.claim)}",
+            "",
+            "definitions = {}",
+            "identities = []",
+        ]
+        for name, term in trees.written(problem).items():
+            lines += self.define(name, term)
+        lines += ["", "# Suppose that the claim fails.", *self.branch(self.proof, "")]
+        return "\n".join([*lines, _MAIN])
+
+    def define(self, name: str, term: Node) -> list[str]:
+        value, symbol = self.sympy.write(term), self.names.define(name)
+        return [f'{symbol} = sp.Symbol("{symbol}")', f"definitions[{symbol}] = sp.S({value})"]
+
+    def branch(self, proof: Proof, place: str) -> list[str]:
+        lines = []
+        for count, step in enumerate(proof, 1):
+            here = f"{place}{count}"
+            if isinstance(step, Identity):
+                strict, *terms = self.terms(step)
+                lines += [f"# {here}. A contradiction.", f"negative = -({strict})"]
+                lines += ["nonnegative = sp.Add(", *(f"    {term}," for term in terms), ")"]
+                lines += ["identities.append(sp.Eq(negative, nonnegative, evaluate=False))"]
+            elif isinstance(step, Split):
+                lines += ["", f"# {here}. {self.fact(step.atom)}. For suppose not."]
+                lines += self.branch(step.otherwise, f"{here}.")
+            elif isinstance(step, Cases):
+                for k, (case, inner) in enumerate(zip(step.fact.cases, step.branches, strict=True)):
+                    facts = ", ".join(map(self.fact, case)) or "sp.true"
+                    lines += ["", f"# {here}.{k + 1}. The case {facts}."]
+                    lines += self.branch(inner, f"{here}.{k + 1}.")
+            else:
+                lines += ["", f"# {here}. A definition."]
+                lines += self.define(step.name, trees.definition(step, {}))
+        return lines
+
+    def fact(self, fact: Fact) -> str:
+        if isinstance(fact, Or):
+            cases = (f"sp.And({', '.join(map(self.fact, case))})" for case in fact.cases)
+            return f"sp.Or({', '.join(cases)})"
+        return self.sympy.write(
+            Node(fact.relation, (trees.expanded(fact.polynomial, {}), number(0)))
+        )
+
+    def terms(self, step: Identity) -> list[str]:
+        terms = [" * ".join([self.factor(ONE * step.weight), *map(self.signed, step.strict)])]
+        for block in step.blocks:
+            parts = [f"{self.factor(ONE * w)} * {self.factor(p)}**2" for w, p in squares(block)]
+            if block.facts and len(parts) > 1:
+                long = len(parts) > LONGEST_SUM
+                parts = [f"sp.Add({', '.join(parts)})" if long else f"({' + '.join(parts)})"]
+            terms += [" * ".join([part, *map(self.signed, block.facts)]) for part in parts]
+        return terms + [f"{self.factor(m)} * {self.signed(fact)}" for m, fact in step.multiples]
+
+    def signed(self, atom: Atom) -> str:
+        return self.factor(atom.polynomial) + ("**2" if atom.relation == "!=" else "")
+
+    def factor(self, polynomial: Polynomial) -> str:
+        return self.sympy.atom(lowered(trees.expanded(polynomial, {})))
+
+
+def render(verified: Verified) -> str:
+    return _Writer(verified).file()

@@ -1,0 +1,1 @@
+"""A verified proof for a reader: plain text, LaTeX and notebooks."""

@@ -1,0 +1,232 @@
+"""A proof as lines of words and formulas, for plain text and LaTeX to typeset.
+
+A routine step is stated without its identity, and only if a step that is shown relies on it.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator, Sequence
+from typing import NamedTuple
+
+from certify.algebra.polynomials import leading
+from certify.kernel.check import Verified
+from certify.kernel.statement import Atom, Fact
+from certify.kernel.steps import Cases, Identity, Proof, Quotient, Root, Split, Step
+from certify.kernel.syntax import RELATIONS, Node
+from certify.render import trees
+from certify.render.prose.routine import is_routine, outside_premises, premises, tidied
+from certify.render.prose.wording import Wording, summands
+from certify.terms.trees import number
+
+_OPPOSITES = {">=": "<", ">": "<=", "<=": ">", "<": ">=", "=": "!=", "!=": "="}
+_GIVENS, _CLEARING, _SUBSTITUTING = -1, -2, -3  # sources of a fact, beside the labels of lines
+_METHODS = {_CLEARING: "clearing denominators", _SUBSTITUTING: "using the equations"}
+
+
+class Line(NamedTuple):
+    """Words and formulas; or, if `displayed`, one equation, perhaps compared with 0."""
+
+    depth: int
+    parts: tuple[str | Node, ...]
+    displayed: bool = False
+
+
+class Narrator:
+    def __init__(self, verified: Verified) -> None:
+        self.problem, self.proof = verified.problem, tidied(verified.proof)
+        self.wording = Wording(self.problem, self.proof)
+        self.displayed: set[int] = set()  # identities, by id, that an earlier telling has shown
+        self.omitted = False
+        self.has_substance = not all(
+            is_routine(step) or isinstance(step, Root | Quotient) for step in self.proof
+        )
+
+    def tell(self, full: bool = False) -> list[Line]:
+        """With `full`, routine steps have their identities too."""
+        problem, self.full = self.problem, full
+        self.lines: list[Line] = []
+        self.labels = 0
+        self.sources = {
+            fact: {_SUBSTITUTING if isinstance(fact, Atom) and fact.relation == "=" else _GIVENS}
+            for fact in problem.hypotheses
+        }
+        self.tautologies: set[Fact] = set()  # such as sqrt(x)^2 - x = 0
+        for auxiliary in problem.auxiliaries.values():
+            facts = auxiliary.facts()
+            self.sources.update({fact: set() for fact in facts if fact not in self.sources})
+            if auxiliary.op == "inverse":
+                self.sources[facts[-1]] = {_CLEARING}
+            if auxiliary.op in ("inverse", "root") and not full:
+                self.tautologies.add(facts[-1])
+        self.stated = set(self.sources)
+        shown = list(self.shown(self.proof))
+        self.needed = {fact for step in shown for fact in premises(step)}
+        pivots = (self.pivot(step) for step in shown if isinstance(step, Identity))
+        self.wording.reversed = {atom for atom in pivots if atom}
+        self.explain(0, "Let")
+        self.branch(self.proof, problem.negated_claim, _negation(problem.claim), 0)
+        return self.lines
+
+    def is_hidden(self, step: Step) -> bool:
+        return not self.full and is_routine(step)
+
+    def ends_quietly(self, proof: Proof) -> bool:
+        """A proof that is all routine still shows its cases, or its one last identity."""
+        last = proof[-1]
+        always = isinstance(last, Identity) and proof is not self.proof
+        return (self.has_substance or always) and self.is_hidden(last)
+
+    def shown(self, proof: Proof) -> Iterator[Step]:
+        for step in proof[:-1] if self.ends_quietly(proof) else proof:
+            if isinstance(step, Split):
+                yield from () if self.is_hidden(step) else self.shown(step.otherwise)
+                continue
+            yield step
+            for branch in step.branches if isinstance(step, Cases) else ():
+                yield from self.shown(branch)
+
+    def pivot(self, identity: Identity) -> Atom | None:
+        """The fact to solve the identity for: the longest that the statement does not give."""
+        candidates = [
+            atom
+            for atom in premises(identity)
+            if isinstance(atom, Atom) and ">" in atom.relation and atom not in self.stated
+            if atom.polynomial.degree()
+        ]
+        return max(candidates, key=_prominence, default=None)
+
+    def say(self, depth: int, *parts: str | Node, displayed: bool = False) -> None:
+        if self.wording.unexplained and parts[-1] == ".":
+            parts = (*parts[:-1], ",")
+        self.lines.append(Line(depth, parts, displayed))
+        self.explain(depth + 2, "where")
+
+    def explain(self, depth: int, word: str) -> None:
+        for equation in self.wording.unexplained:
+            self.lines.append(Line(depth, (f"{word} ", equation, ".")))
+        self.wording.unexplained.clear()
+
+    def label(self, facts: Iterable[Fact]) -> str:
+        self.labels += 1
+        self.sources.update({fact: {self.labels} for fact in facts})
+        return f"({self.labels}) "
+
+    def branch(
+        self, proof: Proof, supposed: Sequence[Fact], written: Node | None, depth: int
+    ) -> None:
+        """Tell why the supposed facts, which may have a written form, cannot hold."""
+        last = proof[-1]
+        if isinstance(last, Identity) and self.is_direct(proof, last, supposed):
+            self.steps(proof[:-1], depth)
+            self.identity(last, depth, direct=True)
+            return
+        if supposed:
+            if not written or not self.needed.isdisjoint(supposed):
+                written = self.wording.conjunction(supposed)
+            self.say(depth, self.label(supposed) + "Suppose that ", written, ".")
+        self.close(proof, depth)
+
+    def is_direct(self, proof: Proof, last: Identity, supposed: Sequence[Fact]) -> bool:
+        """The last identity alone uses the supposition, and is linear in it."""
+        products = [last.strict, *(block.facts for block in last.blocks)]
+        return (
+            list(supposed) == [self.pivot(last)]
+            and not self.ends_quietly(proof)
+            and all(facts.count(supposed[0]) <= 1 for facts in products)
+            and all(supposed[0] not in outside_premises(step) for step in proof[:-1])
+        )
+
+    def close(self, proof: Proof, depth: int) -> None:
+        self.steps(proof[:-1], depth)
+        last = proof[-1]
+        if self.ends_quietly(proof):
+            self.omitted = True
+            self.say(depth, _reason(self.origins(last)) + "this is impossible.")
+        elif isinstance(last, Identity):
+            self.identity(last, depth, direct=False)
+        elif isinstance(last, Cases):
+            for case, branch in zip(last.fact.cases, last.branches, strict=True):
+                self.say(depth, self.label(case) + "Case ", self.wording.conjunction(case), ".")
+                self.close(branch, depth + 1)
+
+    def steps(self, steps: Proof, depth: int) -> None:
+        for step in steps:
+            if isinstance(step, Root | Quotient):
+                term = trees.definition(step, self.wording.values)
+                self.wording.values[step.name] = self.wording.name(term, "t") if term.args else term
+                self.explain(depth, "Let")
+                self.sources.update({fact: set() for fact in step.facts()})
+            elif isinstance(step, Split) and self.is_hidden(step):
+                self.routine(step, depth)
+            elif isinstance(step, Split):
+                fails = step.atom.negation()
+                is_goal = fails in self.wording.reversed and step.atom not in self.wording.reversed
+                formula = self.wording.formula(step.atom, whole=is_goal)
+                self.say(depth, self.label([]) + "Lemma: ", formula, ".")
+                label = self.labels
+                self.branch(step.otherwise, [fails], _negation(formula), depth + 1)
+                self.sources[step.atom] = {label}
+
+    def routine(self, step: Split, depth: int) -> None:
+        self.omitted = True
+        origins = self.sources[step.atom] = self.origins(step)
+        if step.atom not in self.needed or step.atom.polynomial.degree() == 0:
+            return
+        formula, last = self.wording.formula(step.atom), self.lines[-1] if self.lines else None
+        if origins - {_GIVENS}:
+            self.say(depth, self.label([step.atom]) + _reason(origins), formula, ".")
+        elif last and last.depth == depth and last.parts[0] == "Plainly ":
+            self.say(depth, *self.lines.pop().parts[:-1], ", ", formula, ".")
+        else:
+            self.say(depth, "Plainly ", formula, ".")
+
+    def origins(self, step: Step) -> set[int]:
+        return set().union(*(self.sources.get(fact, ()) for fact in outside_premises(step)))
+
+    def identity(self, identity: Identity, depth: int, direct: bool) -> None:
+        if id(identity) in self.displayed:
+            self.say(depth, "The identity for this step is displayed above.")
+            return
+        self.displayed.add(id(identity))
+        terms = [t for t in summands(identity) if self.tautologies.isdisjoint(t.facts)]
+        pivot = self.pivot(identity)
+        if not any(pivot and term.facts.count(pivot) % 2 for term in terms):
+            pivot = None
+        follows_name = bool(self.lines) and self.lines[-1].parts[0] == "where "
+        equation = self.wording.equation(terms, pivot)
+        is_negative = not pivot or identity.strict.count(pivot) % 2
+        relation = ">=" if is_negative else ">"
+        if equation.args[0] == equation.args[1]:
+            opening, ending = ("Term by term, ", ".") if direct else ("But ", ": a contradiction.")
+            self.say(depth, opening, Node(relation, (equation.args[0], number(0))), ending)
+            return
+        if follows_name:  # set the two equations apart
+            self.lines.append(Line(depth, ("Now" if direct else "But",)))
+        if direct:
+            self.say(depth, Node(relation, (equation, number(0))), displayed=True)
+        else:
+            left, right = ("negative", "is not") if is_negative else ("at most 0", "is positive")
+            self.say(depth, equation, displayed=True)
+            self.say(depth, f"The left side is {left} and the right side {right}: a contradiction.")
+
+
+def _prominence(atom: Atom) -> tuple[int, bool]:
+    """Of p >= 0 and -p >= 0, it is the second that reads better turned round."""
+    terms = atom.polynomial.terms
+    return len(terms), terms[leading(atom.polynomial)] < 0
+
+
+def _negation(formula: Node) -> Node:
+    if formula.op in RELATIONS:
+        return formula._replace(op=_OPPOSITES[formula.op])
+    return formula.args[0] if formula.op == "not" else Node("not", (formula,))
+
+
+def _reason(origins: set[int]) -> str:
+    """Such as "By (1) and the givens, clearing denominators, "."""
+    cited = [f"({label})" for label in sorted(origins) if label > 0]
+    cited += ["the givens"] * (_GIVENS in origins)
+    listed = " and ".join(filter(None, [", ".join(cited[:-1]), *cited[-1:]]))
+    methods = " and ".join(words for source, words in _METHODS.items() if source in origins)
+    phrases = filter(None, [listed and f"by {listed}", methods])
+    return (", ".join(phrases) or "plainly").capitalize() + ", "

@@ -1,0 +1,122 @@
+"""A proof in plain text."""
+
+from __future__ import annotations
+
+import re
+import textwrap
+from collections.abc import Iterator
+
+from certify.certificate.theorem import Theorem
+from certify.kernel.check import Verified
+from certify.kernel.errors import bounded_stack
+from certify.kernel.steps import Block, Cases, Identity, Quotient, Root, Split
+from certify.kernel.syntax import Node
+from certify.language import side_conditions, unparse
+from certify.render import trees
+from certify.render.prose.narrative import Line, Narrator
+
+_WIDTH, _DEEPEST = 100, 12
+_SHORT_LINES, _SHORT_TERMS, _SHORT_STEPS = 30, 400, 400
+
+
+@bounded_stack()
+def render(verified: Verified, full: bool = False) -> str:
+    """The statement and the proof."""
+    theorem = Theorem(verified.problem.statement, tuple(side_conditions(verified.problem)))
+    return f"{theorem}\n\n{typeset(Narrator(verified).tell(full))}"
+
+
+@bounded_stack()
+def summary(verified: Verified) -> str:
+    lines = short_proof(verified)
+    return typeset(lines) if lines else f"{outline(verified)}\n`certify show` prints it."
+
+
+def short_proof(verified: Verified) -> list[Line] | None:
+    """None for a proof that does not fit a screen. A large one is not even written out."""
+    steps = list(trees.steps(verified.proof))
+    blocks = [block for step in steps if isinstance(step, Identity) for block in step.blocks]
+    if len(steps) > _SHORT_STEPS or sum(map(_terms, blocks)) > _SHORT_TERMS:
+        return None
+    if verified.problem.characters > _SHORT_LINES * _WIDTH:
+        return None
+    lines = Narrator(verified).tell()
+    text = typeset(lines)
+    return lines if text.count("\n") < _SHORT_LINES and len(text) < _SHORT_LINES * _WIDTH else None
+
+
+def outline(verified: Verified) -> str:
+    """One sentence on what the proof consists of."""
+    steps = list(trees.steps(verified.proof))
+    blocks = [block for step in steps if isinstance(step, Identity) for block in step.blocks]
+    counts = {
+        ("identity", "identities"): sum(isinstance(step, Identity) for step in steps),
+        ("lemma", "lemmas"): sum(isinstance(step, Split) for step in steps),
+        ("case", "cases"): sum(len(step.branches) for step in steps if isinstance(step, Cases)),
+        ("definition", "definitions"): sum(isinstance(step, Root | Quotient) for step in steps),
+        ("block of squares", "blocks of squares"): len(blocks),
+    }
+    parts = [f"{count} {nouns[count > 1]}" for nouns, count in counts.items() if count]
+    size = max((len(block.basis) for block in blocks), default=0)
+    return f"The proof has {', '.join(parts)}{f' (the largest of size {size})' * bool(size)}."
+
+
+def _terms(block: Block) -> int:
+    width = sum(len(element.terms) for element in block.basis)
+    return width if block.rows is None and block.remainder is None else width * len(block.basis)
+
+
+def sides(display: Node) -> tuple[Node, list[Node], str]:
+    """The left side, the terms on the right, and the relation to 0 that ends a display, if any."""
+    equation, relation = (display, "") if display.op == "=" else (display.args[0], display.op)
+    left, right = equation.args
+    return left, list(right.args) if right.op == "+" else [right], relation
+
+
+def typeset(lines: list[Line]) -> str:
+    return "\n".join(row for line in lines for row in _rows(line))
+
+
+def _rows(line: Line) -> Iterator[str]:
+    margin, first = "  " * min(line.depth, _DEEPEST), line.parts[0]
+    if not (line.displayed and isinstance(first, Node)):
+        words = "".join(part if isinstance(part, str) else unparse(part) for part in line.parts)
+        yield from _wrapped(words, margin)
+        return
+    left, terms, relation = sides(first)
+    rest = [f"= {unparse(terms[0])}"]
+    rest += [
+        f"- {_operand(t.args[0])}" if t.op == "negative" else f"+ {_operand(t)}" for t in terms[1:]
+    ]
+    rest[-1] += f" {relation} 0" * bool(relation)
+    head, margin = unparse(left), margin + "    "
+    if len(head) > _WIDTH // 8 and len(" ".join([margin + head, *rest])) > _WIDTH:
+        yield from _wrapped(head, margin)
+        head = " "
+    rows, inner = [f"{head} {rest[0]}"], " " * (len(head) + 1)
+    for term in rest[1:]:
+        if len(margin + rows[-1] + term) < _WIDTH:
+            rows[-1] += f" {term}"
+        else:
+            rows.append(inner + term)
+    for row in rows:
+        yield from _wrapped(row, margin)
+
+
+def _operand(term: Node) -> str:
+    text = unparse(term)
+    return f"({text})" if term.op == "+" or text[0] == "-" else text
+
+
+def _wrapped(text: str, margin: str) -> list[str]:
+    """A sign stays with the term after it, and no number is broken."""
+    tied = re.sub(r"([-+=<>]) ", "\\1\0", text)
+    rows = textwrap.wrap(
+        tied,
+        _WIDTH,
+        initial_indent=margin,
+        subsequent_indent=margin + " " * 6,
+        break_long_words=False,
+        break_on_hyphens=False,
+    )
+    return [row.replace("\0", " ") for row in rows]

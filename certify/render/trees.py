@@ -1,0 +1,111 @@
+"""Syntax trees for the polynomials and the defined variables of a proof."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator, Mapping
+from itertools import groupby
+
+from flint import fmpq
+
+from certify.kernel.polynomial import Polynomial
+from certify.kernel.statement import Auxiliary, Problem
+from certify.kernel.steps import Cases, Proof, Quotient, Root, Split, Step
+from certify.kernel.syntax import Node
+from certify.terms.trees import joined, number, power
+
+Values = Mapping[str, Node]  # the terms that some variables stand for
+_ONE = number(1)
+
+
+def variable(name: str) -> Node:
+    return Node("variable", name=name)
+
+
+def root(radicand: Node, order: int) -> Node:
+    return power(radicand, fmpq(1, order))
+
+
+def inverse(denominator: Node) -> Node:
+    return Node("inverse", (denominator,))
+
+
+def raised(base: Node, exponent: int) -> Node:
+    if base.op == "inverse":
+        return inverse(power(base.args[0], fmpq(exponent)))
+    return power(base, fmpq(exponent))
+
+
+def product(coefficient: fmpq | int, factors: Iterable[Node]) -> Node:
+    """The coefficient first and the inverses last, under a minus sign if it is negative."""
+    size = abs(fmpq(coefficient))
+    flat = [part for node in factors for part in (node.args if node.op == "*" else [node])]
+    parts = sorted((node for node in flat if node != _ONE), key=lambda n: n.op == "inverse")
+    if size.q > 1:
+        parts.insert(0, inverse(number(size.q)))
+    if size.p != 1 or not parts or parts[0].op == "inverse":
+        parts.insert(0, number(size.p))
+    node = joined("*", parts)
+    return Node("negative", (node,)) if coefficient < 0 else node
+
+
+def total(terms: Iterable[Node]) -> Node:
+    parts = list(terms) or [number(0)]
+    if parts[0].op == "negative" and parts[0].args[0].op == "*":  # -a*b, not -(a*b)
+        first, *rest = parts[0].args[0].args
+        parts[0] = Node("*", (Node("negative", (first,)), *rest))
+    return joined("+", parts)
+
+
+def expanded(polynomial: Polynomial, values: Values) -> Node:
+    """By falling degree, except that a positive term leads if there is one."""
+    terms = sorted(polynomial.terms.items(), key=lambda term: (-len(term[0]), term[0]))
+    terms = sorted(terms, key=lambda term: term[1] < 0) if terms and terms[0][1] < 0 else terms
+    return total(product(value, _powers(monomial, values)) for monomial, value in terms)
+
+
+def _powers(monomial: tuple[str, ...], values: Values) -> Iterator[Node]:
+    for name, run in groupby(sorted(monomial, key=lambda name: name[0] == "_")):
+        yield raised(values.get(name) or variable(name), len(list(run)))
+
+
+def argument(auxiliary: Auxiliary, problem: Problem) -> Node:
+    """The radicand or the denominator, as the statement has it."""
+    if problem.term(auxiliary.source) == auxiliary.args[0]:
+        return auxiliary.source
+    (name,) = auxiliary.args[0].variables()  # x^(-1/2) is the inverse of a root
+    order = next(other.order for other in problem.auxiliaries.values() if other.name == name)
+    return root(auxiliary.source, order)
+
+
+def written(problem: Problem) -> dict[str, Node]:
+    """The term of the statement that each auxiliary variable stands for."""
+    terms = {}
+    for auxiliary in problem.auxiliaries.values():
+        if auxiliary.op == "inverse":
+            terms[auxiliary.name] = inverse(argument(auxiliary, problem))
+        elif auxiliary.op == "root":
+            terms[auxiliary.name] = root(auxiliary.source, auxiliary.order)
+        else:
+            terms[auxiliary.name] = auxiliary.source
+    return terms
+
+
+def definition(step: Root | Quotient, values: Values) -> Node:
+    """The term that a variable of the proof stands for."""
+    if isinstance(step, Root):
+        return root(expanded(step.radicand.polynomial, values), step.order)
+    denominator = step.denominator.polynomial
+    if denominator and denominator.degree() == 0:
+        return expanded(step.numerator * (1 / denominator.constant_term()), values)
+    return product(1, [expanded(step.numerator, values), inverse(expanded(denominator, values))])
+
+
+def steps(proof: Proof) -> Iterator[Step]:
+    """Every step in the order of the file, in which a name means its latest definition."""
+    for step in proof:
+        yield step
+        if isinstance(step, Split):
+            yield from steps(step.otherwise)
+        elif isinstance(step, Cases):
+            for branch in step.branches:
+                yield from steps(branch)

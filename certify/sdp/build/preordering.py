@@ -1,0 +1,289 @@
+"""Relaxations over the quadratic module or the preordering of a set of facts."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from math import comb
+from typing import NamedTuple
+
+from certify.algebra.polynomials import monomial, rename, variables
+from certify.kernel.polynomial import ONE, Monomial, Polynomial
+from certify.kernel.statement import Atom
+from certify.sdp.build import restriction
+from certify.sdp.build.builder import Relaxation, Term
+from certify.sdp.build.cone import SpectrahedralCone, Gram, levelled, pruned
+from certify.sdp.build.grading import Grading
+from certify.sdp.build.ideal import Ideal
+from certify.sdp.build.restriction import Zero
+from certify.sdp.build.symmetry import Group, Parities, Permutation, Renaming, permute
+
+
+class Summand(NamedTuple):
+    """The product of `facts` times an unknown sum of squares."""
+
+    facts: tuple[Atom, ...]
+    monomials: list[Monomial]
+    strict: bool = False
+
+
+class Preordering:
+    """Inequalities and equations, with the structure that all their relaxations share.
+
+    Each of `objectives` is one more polynomial of the identity; it counts for the variables and
+    for the symmetries. With `homogeneous`, all of them are forms and so is the identity.
+    """
+
+    def __init__(
+        self,
+        inequalities: Sequence[Atom],
+        equations: Sequence[Atom],
+        objectives: Sequence[Polynomial],
+        grading: Grading | None = None,
+        group: Group | None = None,
+        homogeneous: bool = False,
+    ) -> None:
+        self.inequalities, self.equations = list(inequalities), list(equations)
+        self.grading, self.group = grading or Grading(), group or Group()
+        self.homogeneous = homogeneous
+        polynomials = [*(atom.polynomial for atom in (*inequalities, *equations)), *objectives]
+        self.names = variables(polynomials)
+        self.ideal = Ideal(
+            [e.polynomial for e in equations], self.group, list(self.grading.weights)
+        )
+        self.parities: Parities | None = Parities(polynomials)
+        self.degrees = [self.grading.degree(atom.polynomial) for atom in inequalities]
+        self._monomials: dict[tuple[int, tuple[str, ...]], list[Monomial]] = {}
+        self._sets: dict[tuple[frozenset[Monomial], Permutation], frozenset[Monomial]] = {}
+        self._counts: dict[int, int] = {}
+        self._products: dict[tuple[Atom, ...], Polynomial] = {(): ONE}
+        self._images: list[dict[Atom, Atom]] = []
+        if len(self.group) > 1:
+            self._images = [
+                {atom: Atom(rename(atom.polynomial, g), atom.relation) for atom in inequalities}
+                for g in self.group.renamings
+            ]
+
+    def monomials(self, degree: int, names: Sequence[str] | None = None) -> list[Monomial]:
+        """Standard monomials up to this degree; in the homogeneous case, of just this degree."""
+        key = degree, tuple(self.names if names is None else names)
+        if key not in self._monomials:
+            degrees = [degree] if self.homogeneous and degree >= 0 else range(degree + 1)
+            self._monomials[key] = [
+                m for d in degrees for m in self.grading.monomials(key[1], d, self.ideal)
+            ]
+        return self._monomials[key]
+
+    def count(self, degree: int) -> int:
+        """About how many `monomials` there are, from the Hilbert series."""
+        if degree < 0:
+            return 0
+        if degree not in self._counts:
+            series = [1] + [0] * degree
+            weights = Counter(self.grading.weight((name,)) for name in self.names)
+            weights[1] += not self.homogeneous
+            for weight, number in weights.items():
+                if weight:
+                    factor = [
+                        comb(number + k - 1, k) if k else 1 for k in range(degree // weight + 1)
+                    ]
+                    series = [
+                        sum(factor[k] * series[d - k * weight] for k in range(d // weight + 1))
+                        for d in range(degree + 1)
+                    ]
+            for equation in self.equations:
+                step = self.grading.degree(equation.polynomial)
+                lower = [0] * step + series
+                series = [
+                    max(a - b, 0) if step else 2 * a for a, b in zip(series, lower, strict=False)
+                ]
+            self._counts[degree] = series[degree]
+        return self._counts[degree]
+
+    def sizes(self, degree: int, depth: int) -> list[tuple[int, int]]:
+        """The block sizes of `summands` and how often each occurs, without listing them."""
+        products = Counter({(0, 0): 1})  # by number of factors and degree
+        for step, available in Counter(self.degrees).items():
+            for (factors, total), number in list(products.items()):
+                for more in range(1, min(available, depth - factors) + 1):
+                    if total + more * step > degree:
+                        break
+                    products[factors + more, total + more * step] += number * comb(available, more)
+        return [
+            (self.count((degree - total) // 2), number)
+            for (_, total), number in products.items()
+            if not (self.homogeneous and (degree - total) % 2)
+        ]
+
+    def with_intervals(self, summands: Sequence[Summand], degree: int) -> list[Summand]:
+        """Add the product of the two bounds of a variable. At even degrees it replaces them."""
+        bounds: dict[tuple[str, Monomial], list[Summand]] = {}
+        for summand in summands:
+            if len(summand.facts) == 1 and summand.facts[0].polynomial.degree() == 1:
+                first, *others = summand.facts[0].polynomial.variables()
+                if not others:
+                    bounds.setdefault((first, summand.monomials[-1]), []).append(summand)
+        room, products = (degree - 2 * self.grading.unit) // 2, []
+        replaced: set[tuple[Atom, ...]] = set()
+        for pair in bounds.values():
+            basis = [m for m in pair[0].monomials if self.grading.weight(m) <= room]
+            if len(pair) == 2 and basis:
+                products.append(Summand(pair[0].facts + pair[1].facts, basis))
+                if len(basis) == len(pair[0].monomials):
+                    replaced.update(summand.facts for summand in pair)
+        return [summand for summand in summands if summand.facts not in replaced] + products
+
+    def summands(
+        self,
+        degree: int,
+        depth: int,
+        names: Sequence[str] | None = None,
+        among: Sequence[int] | None = None,
+    ) -> list[Summand]:
+        """Products of up to `depth` inequalities, with squares that keep within the degree.
+
+        `names` and `among` confine them to some variables and some of the inequalities.
+        """
+        pool = range(len(self.inequalities)) if among is None else among
+        products: list[tuple[tuple[int, ...], int]] = [((), degree)]
+        for chosen, left in products:
+            if len(chosen) < depth:
+                later = [
+                    k for k in pool if (not chosen or k > chosen[-1]) and self.degrees[k] <= left
+                ]
+                products += [((*chosen, k), left - self.degrees[k]) for k in later]
+        return [
+            Summand(tuple(self.inequalities[k] for k in chosen), basis)
+            for chosen, left in products
+            if not (self.homogeneous and left % 2) and (basis := self.monomials(left // 2, names))
+        ]
+
+    def on_cliques(
+        self, cliques: Sequence[Sequence[str]], degree: int, depth: int = 1
+    ) -> tuple[list[Summand], list[tuple[Monomial, Polynomial]]]:
+        """Summands and multiples in the variables of one clique at a time. Needs no group."""
+        supports = [atom.polynomial.variables() for atom in self.inequalities]
+        by_first: dict[str, list[int]] = {}
+        for k, support in enumerate(supports):
+            by_first.setdefault(min(support), []).append(k)
+        summands: list[Summand] = []
+        multiples: list[tuple[Monomial, Polynomial]] = []
+        for clique in cliques:
+            among = [k for x in clique for k in by_first.get(x, []) if supports[k].issubset(clique)]
+            plain = self.summands(degree, depth, clique, sorted(among))
+            summands += self.with_intervals(plain, degree) if depth == 1 else plain
+            multiples += self.multiples(degree, clique)
+        return summands, list(dict.fromkeys(multiples))
+
+    def multiples(
+        self, degree: int, names: Sequence[str] | None = None
+    ) -> list[tuple[Monomial, Polynomial]]:
+        """Monomials times the equations that no rule covers."""
+        return [
+            (m, equation)
+            for equation in self.ideal.others
+            if names is None or equation.variables() <= set(names)
+            for m in self.monomials(degree - self.grading.degree(equation), names)
+        ]
+
+    def product(self, facts: tuple[Atom, ...]) -> Polynomial:
+        if facts not in self._products:
+            last = facts[-1].polynomial
+            self._products[facts] = self.product(facts[:-1]) * last if facts[1:] else last
+        return self._products[facts]
+
+    def _moved(
+        self, members: frozenset[Monomial], element: Permutation, g: Renaming
+    ) -> frozenset[Monomial]:
+        if (members, element) not in self._sets:
+            self._sets[members, element] = frozenset([permute(m, g) for m in members])
+        return self._sets[members, element]
+
+    def representatives(
+        self, summands: Sequence[Summand]
+    ) -> list[tuple[Summand, tuple[Permutation, ...]]]:
+        """Split by sign symmetry, and keep one summand of each orbit, with its stabiliser."""
+        found: list[tuple[Summand, tuple[Permutation, ...]]] = []
+        seen = set()
+        for summand in summands:
+            parts = (
+                self.parities.classes(summand.monomials) if self.parities else [summand.monomials]
+            )
+            for part in parts:
+                if len(self.group) == 1:
+                    found.append((summand._replace(monomials=part), ((),)))
+                    continue
+                facts, members = frozenset(summand.facts), frozenset(part)
+                if (facts, members) in seen:
+                    continue
+                stabiliser = []
+                for element, g, image in zip(
+                    self.group.elements, self.group.renamings, self._images, strict=True
+                ):
+                    moved = frozenset(image.get(fact, fact) for fact in facts)
+                    key = moved, self._moved(members, element, g)
+                    seen.add(key)
+                    if key == (facts, members):
+                        stabiliser.append(element)
+                found.append((summand._replace(monomials=part), tuple(stabiliser)))
+        return found
+
+
+class Ansatz:
+    """An identity to look for: summands, multiples of equations and of `extra` polynomials."""
+
+    def __init__(
+        self,
+        preordering: Preordering,
+        summands: Sequence[Summand],
+        multiples: Sequence[tuple[Monomial, Polynomial]],
+        extra: Sequence[Polynomial] = (),
+    ) -> None:
+        self.preordering = preordering
+        chosen = preordering.representatives(summands)
+        self.summands = [summand for summand, _ in chosen]
+        self.stabilisers = [stabiliser for _, stabiliser in chosen]
+        parities = preordering.parities
+        self.multiples = [pair for pair in multiples if not (parities and parities.of(pair[0]))]
+        terms = [Term(preordering.product(s.facts), s.monomials, s.strict) for s in self.summands]
+        free = [monomial(m) * equation for m, equation in self.multiples]
+        self.relaxation = Relaxation(terms, [*free, *extra], preordering.ideal, preordering.group)
+
+    def cone(self, zeros: Sequence[Zero] = (), kind: str | None = None) -> SpectrahedralCone:
+        """The cone, made as small as is known to be safe. `kind` may be "dsos" or "sdsos"."""
+        cone = pruned(self.relaxation.cone)
+        steps: list[Callable[[Gram], Sequence[Gram | None]]] = []
+        if kind in ("dsos", "sdsos"):
+            steps.append(lambda block: restriction.dominant(block, scaled=kind == "sdsos"))
+        else:
+            steps.append(self._isotypic)
+            if self.multiples:
+                steps.append(lambda block: [self._modulo(block)])
+        if zeros:
+            steps.append(lambda block: [self._vanishing(block, zeros)])
+        blocks = cone.blocks
+        for step in steps:
+            blocks = [part for block in blocks for part in step(block) if part]
+        return levelled(replace(cone, blocks=blocks))
+
+    def _isotypic(self, block: Gram) -> list[Gram]:
+        return restriction.isotypic(block, self.preordering.group, self.stabilisers[block.origin])
+
+    def _modulo(self, block: Gram) -> Gram | None:
+        preordering = self.preordering
+        degree = max(map(preordering.grading.weight, block.monomials))
+        names = sorted(set().union(*self.summands[block.origin].monomials))
+        zero = [monomial(m) * equation for m, equation in preordering.multiples(degree, names)]
+        zero = [rest for p in zero if (rest := preordering.ideal.divide(p)[1])]
+        return restriction.modulo(block, zero) if zero else block
+
+    def _vanishing(self, block: Gram, zeros: Sequence[Zero]) -> Gram | None:
+        summand = self.summands[block.origin]
+        rows = [
+            row
+            for zero in zeros
+            if not any(zero.annuls(fact.polynomial) for fact in summand.facts)
+            for row in zero.conditions(block.monomials)
+        ]
+        return restriction.vanishing(block, rows)

@@ -1,0 +1,193 @@
+"""Permutations and sign changes of the variables that leave a set of facts as it is."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Callable, Hashable, Iterable, Sequence
+from functools import cached_property, lru_cache
+from typing import TypeVar
+
+import numpy as np
+
+from certify.algebra.polynomials import rename, variables
+from certify.kernel.polynomial import Monomial, Polynomial
+from certify.kernel.statement import Atom
+from certify.sdp.engines.problem import Indices
+
+Permutation = tuple[int, ...]
+Renaming = dict[str, str]
+Item = TypeVar("Item", bound=Hashable)
+
+_LARGEST_GROUP = 130  # beyond this a subgroup serves
+_MOST_VARIABLES = 16
+
+
+class Group:
+    """A permutation group on named variables. The first element is the identity."""
+
+    def __init__(self, names: Sequence[str] = (), generators: Sequence[Permutation] = ()) -> None:
+        self.names = tuple(names)
+        self.elements = _closure(len(names), generators)
+        self.generators = [self.renaming(generator) for generator in generators]
+
+    def __len__(self) -> int:
+        return len(self.elements)
+
+    def renaming(self, element: Permutation) -> Renaming:
+        return {name: self.names[image] for name, image in zip(self.names, element, strict=True)}
+
+    @cached_property
+    def renamings(self) -> list[Renaming]:
+        return [self.renaming(element) for element in self.elements]
+
+    def orbit(self, item: Item, act: Callable[[Item, Renaming], Item]) -> list[Item]:
+        found, seen = [item], {item}
+        for known in found:
+            for generator in self.generators:
+                image = act(known, generator)
+                if image not in seen:
+                    seen.add(image)
+                    found.append(image)
+        return found
+
+
+def permute(monomial: Monomial, renaming: Renaming) -> Monomial:
+    return tuple(sorted(map(renaming.get, monomial, monomial)))
+
+
+def _closure(size: int, generators: Sequence[Permutation]) -> list[Permutation]:
+    found = [tuple(range(size))]
+    seen = set(found)
+    for element in found:
+        for generator in generators:
+            product = tuple(generator[i] for i in element)
+            if product not in seen and len(found) <= _LARGEST_GROUP:
+                seen.add(product)
+                found.append(product)
+    return found
+
+
+def symmetries(fixed: Sequence[Polynomial], atoms: Sequence[Atom]) -> Group:
+    """Permutations that fix each of `fixed`, and permute the atoms (equations up to sign)."""
+    names = variables([*fixed, *(atom.polynomial for atom in atoms)])
+    if not 1 < len(names) <= _MOST_VARIABLES or any(len(p.terms) > 5000 for p in fixed):
+        return Group()
+    colours = _colours(fixed, atoms, names)
+    known = {*atoms, *(Atom(-a.polynomial, a.relation) for a in atoms if ">" not in a.relation)}
+
+    def preserves(images: list[int]) -> bool:
+        renaming = {name: names[image] for name, image in zip(names, images, strict=True)}
+        return all(
+            Atom(rename(a.polynomial, renaming), a.relation) in known for a in atoms
+        ) and all(rename(p, renaming) == p for p in fixed)
+
+    def extend(images: list[int], tries: list[int]) -> list[int] | None:
+        i, image = len(images) - 1, images[-1]
+        if any(
+            (colours[i][k], colours[k][i]) != (colours[image][other], colours[other][image])
+            for k, other in enumerate(images)
+        ):
+            return None
+        if len(images) == len(names):
+            tries[0] -= 1
+            return images if preserves(images) else None
+        for candidate in range(len(names)):
+            found = candidate not in images and tries[0] > 0 and extend([*images, candidate], tries)
+            if found:
+                return found
+        return None
+
+    generators: list[Permutation] = []
+    group = Group()
+    for i in reversed(range(len(names))):  # along a chain of stabilisers
+        for j in range(i + 1, len(names)):
+            if not generators or all(element[i] != j for element in group.elements):
+                images = extend([*range(i), j], [50])
+                if (
+                    images
+                    and len(larger := Group(names, [*generators, tuple(images)])) <= _LARGEST_GROUP
+                ):
+                    generators.append(tuple(images))
+                    group = larger
+    return group
+
+
+def _colours(
+    fixed: Sequence[Polynomial], atoms: Sequence[Atom], names: list[str]
+) -> list[list[int]]:
+    """For each ordered pair of variables, a number that symmetries keep."""
+    index = {name: i for i, name in enumerate(names)}
+    colours = [[0] * len(names) for _ in names]
+    tagged = [(k, p) for k, p in enumerate(fixed)]
+    tagged += [(-1 - (">" in atom.relation), atom.polynomial) for atom in atoms]
+    for tag, polynomial in tagged:
+        for monomial, value in polynomial.terms.items():
+            base = hash(
+                (tag, len(polynomial.terms), len(monomial), abs(value.p) if tag == -1 else value.p)
+            )
+            powers = [(index[name], monomial.count(name)) for name in dict.fromkeys(monomial)]
+            for i, a in powers:
+                for j, b in powers:
+                    colours[i][j] += hash((base, a, b)) ** 2
+    return colours
+
+
+@lru_cache(maxsize=64)
+def idempotents(elements: tuple[Permutation, ...]) -> list[Indices]:
+    """Integer multiples of one small idempotent in each simple part of the rational group algebra.
+
+    An invariant Gram matrix is the group average of one that lives on their images.
+    """
+    order = len(elements)
+    number = {element: k for k, element in enumerate(elements)}
+    table = np.array([[number[tuple(g[i] for i in h)] for h in elements] for g in elements])
+    inverse = np.argmin(table, axis=1)
+    labels = table[table, inverse[:, None]].min(axis=0)  # conjugacy classes
+    for g in range(order):  # merged where they generate the same cyclic group
+        powers = [g]
+        while powers[-1]:
+            powers.append(table[powers[-1], g])
+        labels[g] = min(labels[p] for k, p in enumerate(powers, 1) if np.gcd(k, len(powers)) == 1)
+    centre = np.sin(1.0 + labels * labels)[table[:, inverse]]
+    values, vectors = np.linalg.eigh(centre)
+    found = []
+    for space in np.split(vectors, np.flatnonzero(np.diff(values) > 1e-7) + 1, axis=1):
+        idempotent = np.rint(order * space @ space[0]).astype(np.intp)
+        used: list[int] = []
+        for t in range(1, order):
+            if table[t, t] == 0 and all(table[t, u] == table[u, t] for u in used):
+                halves = [idempotent - idempotent[table[t]], idempotent + idempotent[table[t]]]
+                if halves[0].any() and halves[1].any():
+                    idempotent = min(halves, key=lambda half: int(half[0]))
+                    used.append(t)
+        found.append(idempotent)
+    return found
+
+
+class Parities:
+    """Monomials fall into classes by the sign changes that keep the given polynomials."""
+
+    def __init__(self, polynomials: Iterable[Polynomial]) -> None:
+        self.bits: dict[str, int] = defaultdict(lambda: 1 << len(self.bits))
+        self.echelon: dict[int, int] = {}
+        for polynomial in polynomials:
+            for monomial in polynomial.terms:
+                if rest := self.of(monomial):
+                    self.echelon[rest.bit_length()] = rest
+
+    def of(self, monomial: Monomial) -> int:
+        mask = label = 0
+        for name in monomial:
+            mask ^= self.bits[name]
+        while mask:
+            top = mask.bit_length()
+            if top not in self.echelon:
+                label |= 1 << (top - 1)
+            mask ^= self.echelon.get(top, 1 << (top - 1))
+        return label
+
+    def classes(self, monomials: Iterable[Monomial]) -> list[list[Monomial]]:
+        found: dict[int, list[Monomial]] = {}
+        for monomial in monomials:
+            found.setdefault(self.of(monomial), []).append(monomial)
+        return list(found.values())

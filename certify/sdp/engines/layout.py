@@ -1,0 +1,51 @@
+"""Blocks stacked by size, so that one NumPy call serves many small ones."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from certify.sdp.engines.problem import Floats
+
+_PADDING_WORK = 150_000  # operations that cost less than the calls for one more stack
+
+
+class Layout:
+    """Each stack pads its blocks to one size. A vector holds all the stacks, flattened."""
+
+    def __init__(self, sizes: list[int], height: int) -> None:
+        self.sizes = sizes
+        self.members: list[list[int]] = []
+        waste = 0
+        for index in sorted(range(len(sizes)), key=lambda index: -sizes[index]):
+            if self.members:
+                side = sizes[self.members[-1][0]]
+                waste += (side**2 - sizes[index] ** 2) * (height + 20) * (side + height // 4)
+            if not self.members or waste > _PADDING_WORK:
+                self.members.append([])
+                waste = 0
+            self.members[-1].append(index)
+        self.shapes = [(len(m), sizes[m[0]], sizes[m[0]]) for m in self.members]
+        self.ends = np.cumsum([count * side * side for count, side, _ in self.shapes]).tolist()
+        self.order = sum(count * side for count, side, _ in self.shapes)
+
+    def stacks(self, vector: Floats) -> list[Floats]:
+        spans = zip([0, *self.ends], self.ends, self.shapes, strict=False)
+        return [vector[start:end].reshape(shape) for start, end, shape in spans]
+
+    def vector(self, stacks: list[Floats]) -> Floats:
+        return np.concatenate([stack.ravel() for stack in stacks])
+
+    def blocks(self, stacks: list[Floats]) -> list[Floats]:
+        found = {
+            index: matrix[: self.sizes[index], : self.sizes[index]]
+            for stack, members in zip(stacks, self.members, strict=True)
+            for matrix, index in zip(stack, members, strict=True)
+        }
+        return [found[index] for index in range(len(self.sizes))]
+
+    def padded(self, blocks: list[Floats], filler: float = 0.0) -> list[Floats]:
+        """Stacks of these blocks, with `filler` on the diagonal of the padding."""
+        stacks = [np.zeros(shape) + filler * np.eye(shape[1]) for shape in self.shapes]
+        for view, block in zip(self.blocks(stacks), blocks, strict=True):
+            view[...] = block
+        return stacks

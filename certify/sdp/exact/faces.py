@@ -1,0 +1,119 @@
+"""Recover a rational face of the PSD cone from the end of the central path."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+import numpy as np
+from scipy import linalg
+
+from certify.algebra import integers
+from certify.algebra.integers import Integers
+from certify.sdp.build.cone import Gram, SpectrahedralCone
+from certify.sdp.engines.problem import Floats, Indices, Iterate
+
+
+def reduced(cone: SpectrahedralCone, iterate: Iterate) -> SpectrahedralCone | None:
+    """The cone on the face that the slack exposes. None if no rational face is seen."""
+    spectra = [np.linalg.eigh(slack) for slack in iterate.slack[: len(cone.blocks)]]
+    threshold, noise = _gap(np.concatenate([values for values, _ in spectra]), iterate.gap)
+    exposed = [vectors[:, values >= threshold] for values, vectors in spectra]
+    # Where complementarity is strict the error is about the noise; at worst, its root.
+    tolerance = min(2e-3, max(1e-9, 3 * np.sqrt(noise)))
+    for find in (_by_echelon_form, _by_lattice):
+        blocks, changed = [], False
+        for block, kernel in zip(cone.blocks, exposed, strict=True):
+            face = (
+                find(kernel, _stretch(block), tolerance)
+                if 0 < kernel.shape[1] < block.size
+                else None
+            )
+            changed |= face is not None or kernel.shape[1] == block.size
+            if face is not None and face.shape[1]:
+                blocks.append(block.restricted(face))
+            elif face is None and kernel.shape[1] < block.size:
+                blocks.append(block)
+        if changed:
+            return replace(cone, blocks=blocks)
+    return None
+
+
+def _gap(values: Floats, gap: float) -> tuple[float, float]:
+    """The least eigenvalue of the slack that is surely not zero, and how small the next is."""
+    ordered = np.append(np.sort(np.maximum(values, gap / 100))[::-1], gap)
+    ordered = np.maximum(ordered, 1e-300)
+    ratios = ordered[1:] / ordered[:-1]
+    # Eigenvalues near the root of the gap vanish on both sides; a later round settles them.
+    ratios[ordered[:-1] < min(ordered[0], 30 * np.sqrt(gap))] = np.inf
+    cut = int(np.argmin(ratios))
+    return float(ordered[cut] * (1 - 1e-9)), float(ratios[cut])
+
+
+def _stretch(block: Gram) -> Indices:
+    exponents = block.scaled[2]
+    return np.asarray(exponents.max() - exponents)
+
+
+def _by_echelon_form(kernel: Floats, stretch: Indices, tolerance: float) -> Integers | None:
+    """A rational subspace has a rational reduced echelon form."""
+    rank = kernel.shape[1]
+    pivots = linalg.qr(kernel.T, mode="r", pivoting=True, check_finite=False)[1][:rank]
+    echelon = np.linalg.solve(kernel.T[:, pivots], kernel.T)
+    echelon[np.abs(echelon) < tolerance] = 0
+    rows = []
+    for row, pivot in zip(echelon, pivots, strict=True):
+        # In floating-point coordinates each entry carries a power of two; undo it.
+        factors = np.ldexp(1.0, stretch - stretch[pivot])
+        exact = _common_fraction(row * factors, tolerance * factors)
+        if exact is None:
+            return None
+        rows.append(exact)
+    return integers.nullspace(np.array(rows))
+
+
+def _common_fraction(values: Floats, errors: Floats) -> Integers | None:
+    """Integers proportional to the values, if the fit is too good to be chance."""
+    denominator = 1
+    while True:
+        scaled = values * denominator
+        misses = np.abs(scaled - np.rint(scaled))
+        bad = np.flatnonzero(misses > np.minimum(errors * denominator, 0.02))
+        if not len(bad):
+            return integers.nearest(scaled)
+        index = bad[np.argmin(errors[bad])]
+        factor = _denominator(float(scaled[index]), float(errors[index]) * denominator)
+        if factor is None or denominator * factor > 1e8:
+            return None
+        denominator *= factor
+
+
+def _denominator(value: float, error: float) -> int | None:
+    """That of the first convergent within the error which a large partial quotient follows."""
+    previous, current, rest = 0, 1, value % 1
+    while current < 1e6 and rest > 0:
+        quotient, rest = divmod(1 / rest, 1)
+        previous, current = current, int(quotient) * current + previous
+        miss = abs(value * current - round(value * current))
+        if current > 1 and miss <= error * current and miss * current < 0.01:
+            return current
+    return None
+
+
+def _by_lattice(kernel: Floats, stretch: Indices, tolerance: float) -> Integers | None:
+    """The integer vectors orthogonal to an irrational kernel are the short ones of a lattice."""
+    size, rank = kernel.shape
+    if size > 60:
+        return None
+    normals = np.linalg.qr(np.ldexp(kernel, stretch[:, None]))[0]
+    for error in (tolerance**2, tolerance**1.5, tolerance):
+        weight = 1 / max(error, 1e-12)
+        lattice = integers.nearest(np.hstack([np.eye(size), normals * weight]) * 1024)
+        short = integers.from_flint(integers.to_flint(lattice).lll())
+        lengths = np.linalg.norm(short.astype(float), axis=1) / 1024
+        # The Gram-Schmidt lengths jump where the true relations end.
+        steps = np.abs(np.diagonal(np.linalg.qr(short.astype(float).T, mode="r"))) / 1024
+        jumps = [steps[k:].min() / lengths[:k].max(initial=1) for k in range(size - rank + 1)]
+        count = int(np.argmax(jumps))
+        if jumps[count] > 6 and (count or size <= 2 * rank + 1):
+            return np.asarray(short[:count, :size].T // 1024)
+    return None

@@ -1,0 +1,1 @@
+"""Equivalent, simpler forms of a branch, each with the lemmas that justify it."""

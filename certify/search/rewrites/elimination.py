@@ -1,0 +1,164 @@
+"""Eliminate a variable through an equation that is linear in it. This also clears quotients."""
+
+from __future__ import annotations
+
+from certify.algebra.polynomials import ZERO, coefficients, divide, evaluate
+from certify.kernel.polynomial import ONE, Polynomial
+from certify.kernel.statement import Atom
+from certify.kernel.steps import Proof
+from certify.proof.lemmas import UNIT, Product, rescaled
+from certify.search import signs
+from certify.search.branch import Branch
+from certify.search.rewrites.simplify import factors
+from certify.search.schedule import Context, Search
+
+_LEMMA_SECONDS = 0.03
+
+
+def age(name: str) -> tuple[bool, int, str]:
+    """Sorts auxiliary variables first, the statement's own by their number."""
+    return name[0] != "_", len(name), name
+
+
+def linear_variables(equation: Atom) -> list[str]:
+    terms = equation.polynomial.terms
+    repeated = {a for m in terms for a, b in zip(m, m[1:], strict=False) if a == b}
+    return sorted(equation.polynomial.variables() - repeated, key=age)
+
+
+def is_nonzero(branch: Branch, polynomial: Polynomial) -> bool:
+    return not polynomial.degree() or all(
+        signs.strict_power(branch, base, 2) or signs.learn_evidently(branch, Atom(base, ">"))
+        for base, _ in factors(polynomial)[1]
+    )
+
+
+def next_quotient(branch: Branch) -> tuple[Atom, str] | None:
+    """An auxiliary variable that an equation gives as a quotient, innermost first."""
+    found: list[tuple[tuple[bool, int, str], int, int, Atom, str]] = []
+    for equation in branch.having("="):
+        newest = max(
+            (x for x in equation.polynomial.variables() if x[0] == "_"), key=age, default=""
+        )
+        if newest in linear_variables(equation):
+            found.append(
+                (age(newest), len(equation.polynomial.terms), len(found), equation, newest)
+            )
+    for *_, equation, name in sorted(found):
+        if is_nonzero(branch, coefficients(equation.polynomial, name)[1]):
+            return equation, name
+    for equation in branch.having("="):
+        terms = equation.polynomial.terms
+        for name in linear_variables(equation) if len(terms) == 2 else ():
+            if name[0] == "_" and (name,) in terms and sum(name in m for m in terms) == 1:
+                return equation, name
+    return None
+
+
+def next_solved(branch: Branch) -> tuple[Atom, str] | None:
+    """A variable that a linear equation gives."""
+    linear = [atom for atom in branch.having("=") if atom.polynomial.degree() == 1]
+    if not linear:
+        return None
+    equation = min(linear, key=lambda atom: len(atom.polynomial.terms))
+    names = linear_variables(equation)
+    return equation, min(reversed(names), key=lambda x: abs(equation.polynomial.terms[x,]) != 1)
+
+
+def next_graph(branch: Branch) -> tuple[Atom, str] | None:
+    """A variable that an equation gives as a polynomial in the others, roots aside."""
+    for equation in branch.having("="):
+        terms = equation.polynomial.terms
+        for name in linear_variables(equation):
+            if [m for m in terms if name in m] == [(name,)] and all(
+                x[0] != "_" for m in terms for x in m
+            ):
+                return equation, name
+    return None
+
+
+def by_substitution(branch: Branch, context: Context) -> Search:
+    """Fewer variables at a higher degree."""
+    if found := next_graph(branch):
+        branch = branch.child(strategy="substitution")
+        eliminate(branch, *found, context)
+        return branch.close((yield from context.refute(branch.child(), context)))
+    return None
+
+
+def eliminate(branch: Branch, equation: Atom, name: str, context: Context) -> None:
+    """The coefficient of `name` must be known to be nonzero."""
+    constant, slope = coefficients(equation.polynomial, name)
+    unit, powers = factors(slope) if slope.degree() else (slope, ())
+    branch.retire(equation)
+    for atom in [atom for atom in branch.atoms if name in atom.polynomial.variables()]:
+        parts = coefficients(atom.polynomial, name)
+        degree = len(parts) - 1
+        # Multiply by slope^degree, and by whatever makes that a product of strict facts.
+        left, extra = Product(), ONE * (1 / unit.constant_term() ** degree)
+        for base, power in powers:
+            exponent = power * degree
+            if exponent % 2 and ">" in atom.relation:
+                prove_sign(branch, base, context)
+            part = signs.strict_power(branch, base, exponent)
+            if part is None:
+                part, extra = signs.strict_power(branch, base, exponent + 1), extra * base
+            elif exponent % 2 and not branch.find(base, ">"):
+                extra = -extra
+            assert part is not None
+            left = left.times(part)
+        context.budget.check(
+            heavy=len(atom.polynomial.terms) * len(equation.polynomial.terms) ** min(degree, 3)
+            > 1e6
+        )
+        value, scale = ZERO, ONE
+        for k, part_k in enumerate(reversed(parts)):
+            value = value * -constant + part_k * scale
+            scale = scale * slope if k < degree else scale
+        _rewrite(branch, atom, left, Atom(value * extra, atom.relation), equation)
+
+
+def _rewrite(branch: Branch, old: Atom, left: Product, new: Atom, equation: Atom) -> None:
+    def otherwise() -> Proof:
+        multiplier = divide(left.value() * old.polynomial - new.polynomial, equation.polynomial)[0]
+        return rescaled(old, left, new, Product(), [(multiplier, equation)])
+
+    branch.replace(old, new, otherwise)
+
+
+def substitute_equal(branch: Branch, old: Atom, polynomial: Polynomial, equation: Atom) -> None:
+    """Replace a fact by one whose polynomial differs by a multiple of the equation."""
+    _rewrite(branch, old, Product(), Atom(polynomial, old.relation), equation)
+
+
+def prove_sign(branch: Branch, base: Polynomial, context: Context) -> None:
+    """Try briefly to prove that a nonzero polynomial keeps one sign."""
+    if signs.strict_power(branch, base, 1):
+        return
+    guess = evaluate(base, dict.fromkeys(base.variables(), UNIT))
+    for signed in (base, -base) if guess >= 0 else (-base, base):
+        if weak := prove_weak(branch, signed, context):
+            signs.strengthen(branch, weak)
+            return
+
+
+def prove_weak(branch: Branch, polynomial: Polynomial, context: Context) -> Atom | None:
+    """Try briefly to prove that a polynomial is nonnegative, without the goal."""
+    if known := branch.find(polynomial, ">", ">="):
+        return known
+    names, weak = polynomial.variables(), Atom(polynomial, ">=")
+    facts = tuple(
+        atom
+        for atom in branch.having(">=", ">", "=")
+        if atom != branch.goal
+        and all(x[0] != "_" or x in names for x in atom.polynomial.variables())
+    )
+    if "sign" in branch.used or (weak, facts) in context.unproved:
+        return None
+    question = Branch(facts, weak.negation())
+    question.implied, question.used = set(branch.implied), ("sign",)
+    proof = context.try_briefly(question, _LEMMA_SECONDS)
+    if proof is None:
+        context.unproved.add((weak, facts))
+        return None
+    return branch.derive(weak, proof, implied=True)

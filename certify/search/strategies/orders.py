@@ -1,0 +1,79 @@
+"""Split by the order of symmetric variables, and search one chamber of each orbit."""
+
+from __future__ import annotations
+
+from functools import partial
+from itertools import permutations
+from math import factorial
+
+from certify.algebra.polynomials import rename
+from certify.kernel.polynomial import Polynomial
+from certify.kernel.statement import Atom
+from certify.kernel.steps import Proof, Split
+from certify.proof.lemmas import either, needs
+from certify.proof.transport import transported
+from certify.sdp.build.symmetry import Group, Renaming
+from certify.search.branch import Branch
+from certify.search.schedule import Context, Search
+
+Order = tuple[str, ...]  # from the largest variable down
+
+_MOST_CHAMBERS = 6
+
+
+def _at_least(larger: str, smaller: str) -> Atom:
+    return Atom(Polynomial.variable(larger) - Polynomial.variable(smaller), ">=")
+
+
+def by_order(branch: Branch, group: Group, context: Context) -> Search:
+    """`group` must keep the goal, the generators and the equations."""
+    orbits = [group.orbit(x, lambda name, g: g[name]) for x in group.names if x[0] != "_"]
+    names = max(map(sorted, orbits), key=len, default=[])
+    if not 2 <= len(names) <= 5 or factorial(len(names)) > _MOST_CHAMBERS * len(group):
+        return None
+    invariant = branch.mapped(lambda polynomial: polynomial, "order")
+    for atom in list(invariant.atoms):
+        images = [rename(atom.polynomial, g) for g in group.renamings]
+        if not all(branch.find(image, atom.relation) for image in images):
+            invariant = _without(invariant, atom)
+    proofs: dict[Order, tuple[Proof, Renaming]] = {}
+    for order in permutations(names):
+        if order not in proofs:
+            context.budget.report(f"assuming {' >= '.join(order)}")
+            chamber = invariant.child(*map(_at_least, order, order[1:]))
+            proof = yield from context.refute(chamber, context)
+            if proof is None:
+                return None
+            for g in group.renamings:
+                proofs.setdefault(tuple(g[name] for name in order), (proof, g))
+
+    def sort(here: Branch, order: Order, waiting: list[str], position: int) -> Proof:
+        """Insertion sort as a tree of splits. It compares all neighbours of the final order."""
+        if not waiting:
+            proof, g = proofs[order]
+            return _fitted(here, transported(proof, partial(rename, names=g), {}))
+        inserted = (*order[:position], waiting[0], *order[position:])
+        if position == len(order):
+            return sort(here, inserted, waiting[1:], 0)
+        atom = _at_least(waiting[0], order[position])
+        holds = sort(here.child(atom), inserted, waiting[1:], 0)
+        return either(atom, holds, sort(here.child(atom.negation()), order, waiting, position + 1))
+
+    return sort(branch, (), names, 0)
+
+
+def _without(branch: Branch, atom: Atom) -> Branch:
+    branch.retire(atom)
+    branch.known = {key: known for key, known in branch.known.items() if known != atom}
+    return branch
+
+
+def _fitted(branch: Branch, proof: Proof) -> Proof:
+    """Add lemmas for the facts that the branch holds only in a stronger or a scaled form."""
+    held, lemmas = set(branch.known.values()), []
+    for fact in sorted(needs(proof) - held, key=str):
+        assert isinstance(fact, Atom)
+        otherwise = branch.contradict(fact.negation())
+        assert otherwise is not None
+        lemmas.append(Split(fact, otherwise))
+    return (*lemmas, *proof)

@@ -1,0 +1,117 @@
+"""Move the origin and rescale the variables, so that doubles can see the margin."""
+
+from __future__ import annotations
+
+from fractions import Fraction
+
+import numpy as np
+from flint import fmpq
+from scipy import sparse
+from scipy.sparse.linalg import lsqr
+
+from certify.algebra.polynomials import coefficients, substitute
+from certify.kernel.polynomial import Polynomial
+from certify.points.descent import local_minima
+from certify.search.hierarchy import Hierarchy
+from certify.search.rewrites.coordinates import changed, rescaling
+from certify.search.schedule import Search, delayed
+
+_WIDE = 20  # bits between the largest and the smallest coefficient of a badly scaled fact
+
+
+def searches(hierarchy: Hierarchy) -> list[Search]:
+    used = hierarchy.branch.used
+    if {"balance", "minimiser", "sign"}.intersection(used):
+        return []
+    found = [delayed(_balanced(hierarchy), 0.01)]
+    if _movable(hierarchy) and (not hierarchy.generators or len(hierarchy.preordering.names) <= 8):
+        found.append(delayed(at_minimiser(hierarchy), 0.05))
+    return found
+
+
+def _movable(hierarchy: Hierarchy) -> bool:
+    return bool(hierarchy.goal) and not (hierarchy.preordering.homogeneous or hierarchy.equations)
+
+
+def is_off_centre(hierarchy: Hierarchy) -> bool:
+    """Whether a large problem has one zero. A face through it would couple all equations."""
+    if not _movable(hierarchy) or hierarchy.generators or "minimiser" in hierarchy.branch.used:
+        return False
+    large = len(hierarchy.preordering.names) > 30
+    return large and len(hierarchy.zeros) == 1 and any(hierarchy.zeros[0].point.rationals.values())
+
+
+def _log(value: fmpq) -> int:
+    return int(value.p.bit_length() - value.q.bit_length())
+
+
+def _spread(polynomials: list[Polynomial]) -> int:
+    return max(int(np.ptp([_log(value) for value in p.terms.values()])) for p in polynomials)
+
+
+def _balanced(hierarchy: Hierarchy) -> Search:
+    """Remove each variable's second-highest power, then level the coefficients."""
+    branch = hierarchy.branch
+    polynomials = [atom.polynomial for atom in branch.atoms]
+    before = _spread(polynomials)
+    if before < _WIDE or sum(len(p.terms) for p in polynomials) > 3000:
+        return None
+    centres = {}
+    for name in [] if hierarchy.preordering.homogeneous else hierarchy.preordering.names[:20]:
+        parts = max((coefficients(p, name) for p in polynomials), key=len)
+        top, second = parts[-1].constant_term(), parts[-2].constant_term()
+        if top and second and len(parts) > 2:
+            centre = -second / (top * (len(parts) - 1))
+            moved = [substitute(p, {name: Polynomial.variable(name) + centre}) for p in polynomials]
+            if sum(len(p.terms) for p in moved) <= sum(len(p.terms) for p in polynomials):
+                centres[name], polynomials = centre, moved
+    old, new = rescaling(centres, _radii(polynomials, branch.variables()))
+    after = _spread([substitute(atom.polynomial, old) for atom in branch.atoms])
+    if after > before - _WIDE // 2:
+        return None
+    hierarchy.context.budget.report("rescaling the variables")
+    return (yield from changed(branch, hierarchy.context, old, new, "balance"))
+
+
+def _radii(polynomials: list[Polynomial], names: list[str]) -> dict[str, fmpq]:
+    """Powers of two that level the logarithms of each fact's coefficients, by least squares."""
+    index = {name: k for k, name in enumerate(names)}
+    rows, columns = [], []
+    logs: list[int] = []
+    for k, polynomial in enumerate(polynomials):
+        for monomial, value in polynomial.terms.items():
+            rows += [len(logs)] * (len(monomial) + 1)
+            columns += [*(index[name] for name in monomial), len(names) + k]
+            logs.append(-_log(value))
+    matrix = sparse.csr_array((np.ones(len(rows)), (rows, columns)))
+    exponents = np.rint(lsqr(matrix, np.array(logs, float), damp=1e-3)[0]).astype(int).tolist()
+    return {name: fmpq(2) ** exponent for name, exponent in zip(names, exponents, strict=False)}
+
+
+def at_minimiser(hierarchy: Hierarchy) -> Search:
+    """With the origin at the one point that is tight or nearly so, the face is one of monomials."""
+    context = hierarchy.context
+    if len(hierarchy.zeros) > 1:
+        return None
+    if hierarchy.zeros:
+        centres = hierarchy.zeros[0].point.rationals
+    else:
+        yield 0.03 + 1e-4 * len(hierarchy.goals[0].terms)
+        context.budget.report("looking for the minimiser")
+        budget = context.budget.share(0.2)
+        minima = local_minima(-hierarchy.goals[0], hierarchy.generators, budget, count=8)
+        centres = {name: _simple(value) for name, value in minima[0][1].items()} if minima else {}
+    old, new = rescaling(centres, {})
+    if not old:
+        return None
+    yield 2e-5 * len(hierarchy.goals[0].terms)
+    context.budget.report("moving the origin to the minimiser")
+    return (yield from changed(hierarchy.branch, context, old, new, "minimiser"))
+
+
+def _simple(value: float) -> fmpq:
+    """A simple fraction if one is very near, and otherwise a dyadic one."""
+    near = Fraction(value).limit_denominator(1000)
+    if abs(near - value) > 1e-8 * max(1, abs(value)):
+        near = Fraction(round(value * 2**30), 2**30)
+    return fmpq(near.numerator, near.denominator)

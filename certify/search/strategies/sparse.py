@@ -1,0 +1,65 @@
+"""Sparse relaxations. They race the dense ones, which remain as the fallback."""
+
+from __future__ import annotations
+
+from collections.abc import Generator
+from itertools import count
+from math import comb
+
+from certify.sdp.build.preordering import Summand
+from certify.sdp.build.sparsity import term_cliques, variable_cliques
+from certify.search.branch import Branch
+from certify.search.hierarchy import Hierarchy
+from certify.search.schedule import Context, Search
+
+_FEWEST_VARIABLES = 6
+
+
+def searches(dense: Hierarchy) -> list[Search]:
+    branch, context = dense.branch, dense.context
+    if not dense.goal or len(dense.preordering.names) < _FEWEST_VARIABLES:
+        return []
+    size = dense.preordering.count(dense.lowest // 2)
+    if size < 12 or len(dense.goals[0].terms) > dense.preordering.count(dense.lowest) // 3:
+        return []
+    return [_by_terms(branch, context), _by_variables(branch, context)]
+
+
+def _by_terms(branch: Branch, context: Context) -> Search:
+    if branch.generators() or branch.having("="):
+        return None
+    yield 2e-5 * sum(len(atom.polynomial.terms) for atom in branch.atoms)
+    hierarchy = Hierarchy(branch, context, symmetric=False)
+    summands = [Summand((), clique) for clique in term_cliques(hierarchy.goals[0])]
+    yield 2e-4 * len(summands)
+    unit = [Summand((), [()])]
+    ending = yield from hierarchy.attempt("term sparsity", hierarchy.with_goal(summands, unit), [])
+    return (yield from ending) if ending else None
+
+
+def _by_variables(branch: Branch, context: Context) -> Search:
+    yield 2e-5 * sum(len(atom.polynomial.terms) for atom in branch.atoms)
+    hierarchy = Hierarchy(branch, context, symmetric=False)
+    preordering = hierarchy.preordering
+    constraints = [atom.polynomial for atom in (*hierarchy.generators, *hierarchy.equations)]
+    cliques = variable_cliques(hierarchy.goals[0], constraints)
+    if len(cliques) == 1:
+        return None
+    step = 2 * preordering.grading.unit
+    degrees = count(hierarchy.lowest + hierarchy.lowest % step, step)
+    for degree in [hierarchy.lowest] if preordering.homogeneous else degrees:
+        yield from _forecast(cliques, degree // step, len(constraints))
+        summands, multiples = preordering.on_cliques(cliques, degree)
+        summands = hierarchy.with_goal(summands, [Summand((), [()])])
+        label = f"{len(cliques)} cliques of variables, degree {2 * degree // step}"
+        ending = yield from hierarchy.attempt(label, summands, multiples)
+        if ending and (proof := (yield from ending)):
+            return proof
+    return None
+
+
+def _forecast(
+    cliques: list[list[str]], half: int, constraints: int
+) -> Generator[float, None, None]:
+    entries = sum(comb(len(clique) + half, half) ** 2 for clique in cliques)
+    yield 1e-3 * (len(cliques) + constraints) + 1e-6 * entries

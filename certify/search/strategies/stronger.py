@@ -1,0 +1,69 @@
+"""Prove more than was asked, where that is easier: with fewer facts, or without a tiny slack."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+from flint import fmpq
+
+from certify.algebra.fields import simplest
+from certify.kernel.polynomial import Polynomial
+from certify.kernel.statement import Atom
+from certify.kernel.steps import Identity
+from certify.proof.lemmas import UNIT, Product, ratio
+from certify.search import signs
+from certify.search.branch import Branch
+from certify.search.rewrites.elimination import prove_weak
+from certify.search.schedule import Context, Search
+
+_SECONDS = 0.03
+_TINY = fmpq(1, 10**9)
+
+
+def by_fewer_facts(branch: Branch, context: Context) -> Search:
+    """The goal alone, and the givens alone: one of them may be a complete case."""
+    goal = branch.goal
+    if not isinstance(goal, Atom) or len(branch.atoms) == 1 or len(branch.variables()) > 10:
+        return None
+    for facts, own in (([], goal), ([atom for atom in branch.atoms if atom != goal], None)):
+        part = Branch(facts, own)
+        part.implied, part.used = set(branch.implied), ("sign",)
+        yield _SECONDS + 1e-5 * sum(len(atom.polynomial.terms) for atom in part.atoms)
+        if proof := context.try_briefly(part, _SECONDS):
+            return proof
+    return None
+
+
+def by_dropping_slack(branch: Branch, context: Context) -> Search:
+    """From f + 1e-12 >= 0, go back to f >= 0, whose equality cases can be imposed exactly."""
+    goal = branch.goal
+    if not isinstance(goal, Atom) or ">" not in goal.relation:
+        return None
+    branch = branch.child(strategy="slack")
+    for tight in _roundings(goal.polynomial):
+        slack = tight - goal.polynomial
+        held = signs.learn_evidently(branch, Atom(slack, ">")) or prove_weak(branch, slack, context)
+        if held:
+            break
+    else:
+        return None
+    new = Atom(tight, ">" if ">" in (goal.relation, held.relation) else ">=")
+    parts = [(UNIT, goal), (ratio(slack, held.polynomial), held), (UNIT, new.negation())]
+    (weight, strict), *rest = sorted(parts, key=lambda part: part[1].relation != ">")
+    blocks = tuple(Product(factor).block(atom) for factor, atom in rest)
+    branch.replace(goal, new, (Identity(weight, (strict,), blocks),))
+    context.budget.report("dropping a tiny slack")
+    return branch.close((yield from context.refute(branch.child(), context)))
+
+
+def _roundings(polynomial: Polynomial) -> Iterator[Polynomial]:
+    """Nearby multiples of polynomials with short coefficients. Any one may hold the slack."""
+    sizes = sorted(set(map(abs, polynomial.terms.values())), reverse=True)
+    for unit in sizes[:3]:
+        near = {
+            m: simplest(c / unit - _TINY, c / unit + _TINY) for m, c in polynomial.terms.items()
+        }
+        tight = Polynomial(near) * unit
+        if tight == polynomial or max(value.q for value in near.values()) > 3000:
+            return
+        yield tight

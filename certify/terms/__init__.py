@@ -1,0 +1,1 @@
+"""Terms and formulas as trees: building, folding, printing and evaluating them."""
