@@ -3,6 +3,7 @@
 import ast
 import subprocess
 import sys
+from graphlib import TopologicalSorter
 from pathlib import Path
 
 import pytest
@@ -10,64 +11,97 @@ import pytest
 import certify
 
 PACKAGE = Path(certify.__file__).parent
+# A module belongs to the longest name here that it starts with, and imports from the rows above.
 LAYERS = [
     ["kernel"],
+    ["answers"],
     ["files", "runtime", "algebra"],
+    ["terms"],
     ["language"],
-    ["certificate"],
-    ["export"],
-    ["results"],
-    ["points", "solve"],
-    ["relax"],
-    ["exact"],
+    ["proof"],
+    ["render"],
+    ["sdp.engines", "points"],
+    ["sdp.build"],
+    ["sdp.exact"],
     ["search"],
+    ["certificate"],
+    ["export", "results"],
     ["prover"],
     ["optimize"],
+    ["programs.modelling"],
+    ["programs.cones", "programs.lyapunov", "programs.moments", "programs.sdp"],
     ["programs"],
-    ["smtlib", "batch", "plot"],
+    ["smtlib", "plot"],
+    ["batch"],
+    [""],
     ["cli"],
-    ["__init__", "__main__"],
+    ["__main__"],
 ]
 LEVEL = {part: level for level, parts in enumerate(LAYERS) for part in parts}
-# Methods such as `certificate.export` are conveniences, which import their work when called.
-CONVENIENCES = {("certificate", "export")}
 SOLVERS = {"clarabel", "mpmath", "numpy", "scipy", "sympy"}
 OPTIONAL = {"dask", "distributed", "matplotlib", "z3"}
 
 
-def imports(node, lazy=False):
-    """Each imported name, and whether the import waits for a call or is only for mypy."""
-    if isinstance(node, ast.Import):
-        yield from ((alias.name, lazy) for alias in node.names)
-    elif isinstance(node, ast.ImportFrom):
-        assert node.level == 0, "imports are absolute"
-        yield from ((f"{node.module}.{alias.name}", lazy) for alias in node.names)
-    typing_only = isinstance(node, ast.If) and ast.unparse(node.test) == "TYPE_CHECKING"
-    for child in ast.iter_child_nodes(node):
-        yield from imports(child, lazy or typing_only or isinstance(node, ast.FunctionDef))
+def module_of(path):
+    return (
+        ".".join(path.relative_to(PACKAGE).with_suffix("").parts)
+        .removesuffix("__init__")
+        .strip(".")
+    )
 
 
-def imports_of(folder):
-    for path in sorted(folder.rglob("*.py")):
-        for name, lazy in imports(ast.parse(path.read_text(encoding="utf-8"))):
-            yield path.relative_to(PACKAGE), name, lazy
+SOURCES = {module_of(path): path for path in sorted(PACKAGE.rglob("*.py"))}
 
 
-def test_imports_point_one_way():
-    upwards = []
-    for path, name, lazy in imports_of(PACKAGE):
-        top, part, *_ = *name.split("."), "__init__"
-        source, target = Path(path.parts[0]).stem, part if part in LEVEL else "__init__"
-        if top != "certify" or source == target or (lazy and (source, target) in CONVENIENCES):
-            continue
-        if LEVEL[target] >= LEVEL[source] and source != "__main__":
-            upwards.append(f"{path} imports {name}")
-    assert upwards == []
+def imports(module):
+    """Each imported name, those inside functions and those for mypy alone included."""
+    for node in ast.walk(ast.parse(SOURCES[module].read_text(encoding="utf-8"))):
+        if isinstance(node, ast.Import):
+            yield from (alias.name for alias in node.names)
+        elif isinstance(node, ast.ImportFrom):
+            assert node.level == 0, "imports are absolute"
+            yield from (f"{node.module}.{alias.name}" for alias in node.names)
 
 
-def test_the_kernel_stands_alone():
-    outside = {name.split(".")[0] for _, name, _ in imports_of(PACKAGE / "kernel")}
-    assert outside - sys.stdlib_module_names == {"certify", "flint"}
+def longest(name, known):
+    while name and name not in known:
+        name = name.rpartition(".")[0]
+    return name
+
+
+GRAPH = {
+    module: {
+        longest(name.partition(".")[2], SOURCES)
+        for name in imports(module)
+        if name.partition(".")[0] == "certify"
+    }
+    for module in SOURCES
+}
+
+
+def test_every_module_has_a_layer():
+    assert [module for module in SOURCES if not longest(module, LEVEL)] == ["", "sdp"]
+
+
+def test_imports_point_to_the_layers_above():
+    wrong = []
+    for module, targets in GRAPH.items():
+        for target in targets:
+            own, other = longest(module, LEVEL), longest(target, LEVEL)
+            if own != other and LEVEL[other] >= LEVEL[own]:
+                wrong.append(f"{module} imports {target}")
+    assert wrong == []
+
+
+def test_no_modules_import_each_other_in_a_circle():
+    assert set(TopologicalSorter(GRAPH).static_order()) == set(SOURCES)
+
+
+@pytest.mark.parametrize("layer", ["kernel", "answers"])
+def test_trusted_code_stands_alone(layer):
+    modules = [module for module in SOURCES if longest(module, LEVEL) == layer]
+    outside = {name.split(".")[0] for module in modules for name in imports(module)}
+    assert outside - sys.stdlib_module_names <= {"certify", "flint"}
 
 
 def loaded_by(*arguments):

@@ -13,8 +13,24 @@ from certify.algebra.fields import RATIONALS, Field, isolate
 from certify.algebra.polynomials import evaluate
 from certify.kernel.polynomial import Polynomial
 from certify.kernel.statement import Atom
+from certify.kernel.syntax import Comparison
 
-SIGNS = {">=": (0, 1), ">": (1,), "=": (0,), "!=": (-1, 1), "<=": (-1, 0), "<": (-1,)}
+
+def signs_of(op: Comparison) -> tuple[int, ...]:
+    """The signs of left - right for which the comparison holds."""
+    match op:
+        case ">=":
+            return 0, 1
+        case ">":
+            return (1,)
+        case "<=":
+            return -1, 0
+        case "<":
+            return (-1,)
+        case "=":
+            return (0,)
+        case "!=":
+            return -1, 1
 
 
 def to_float(value: fmpq) -> float:
@@ -66,7 +82,7 @@ class Point:
         return self.field.sign(self.value(polynomial))
 
     def satisfies(self, atom: Atom) -> bool:
-        return self.sign(atom.polynomial) in SIGNS[atom.relation]
+        return self.sign(atom.polynomial) in signs_of(atom.relation)
 
     def floats(self) -> dict[str, float]:
         return {x: to_float(self.field.approximate(c, 60)) for x, c in self.coordinates.items()}

@@ -12,8 +12,19 @@ from certify.kernel import document
 from certify.kernel.document import array, natural, record, require, shown, string
 from certify.kernel.errors import InvalidCertificate, Limits, ParseError, bounded_stack
 from certify.kernel.polynomial import ONE, Polynomial
-from certify.kernel.statement import Atom, Fact, Or, Problem, Statement
-from certify.kernel.steps import Block, Cases, Identity, Proof, Quotient, Root, Split, Step
+from certify.kernel.statement import RELATIONS, Atom, Fact, Or, Problem, Relation, Statement
+from certify.kernel.steps import (
+    RULES,
+    Block,
+    Cases,
+    Identity,
+    Proof,
+    Quotient,
+    Root,
+    Split,
+    Step,
+    closes,
+)
 from certify.kernel.work import Meter, Row
 
 FORMAT = "certify/1"
@@ -61,13 +72,14 @@ class _Checker:
         self.limits = problem.limits
         self.meter = Meter(problem.limits, document.EARNED * problem.characters)
         self.facts = list(problem.facts)
-        self.scope = {*problem.variables, *(term.name for term in problem.auxiliaries.values())}
+        names = [*problem.variables, *(term.name for term in problem.auxiliaries.values())]
+        self.scope = dict.fromkeys(names)  # in the order of their definition
         self.place: list[str] = []
 
     def proof(self, value: object, assumed: list[Fact]) -> Proof:
         self.limits.require("nesting", len(self.place))
         self.meter.spend(len(assumed) // 16)
-        inherited = len(self.facts)
+        inherited, known = len(self.facts), len(self.scope)
         self.facts += assumed
         steps: list[Step] = []
         for number, entry in enumerate(array(value), 1):
@@ -77,46 +89,51 @@ class _Checker:
             self.place.pop()
         require(_closed(steps), "the branch is left open: it must end in an identity or in cases")
         del self.facts[inherited:]
-        self.scope -= {step.name for step in steps if isinstance(step, Root | Quotient)}
+        while len(self.scope) > known:
+            self.scope.popitem()
         return tuple(steps)
 
     def step(self, entry: object) -> Step:
-        rule = entry.get("rule") if isinstance(entry, dict) else None
-        if rule not in ("identity", "split", "cases", "root", "quotient"):
+        name = entry.get("rule") if isinstance(entry, dict) else None
+        if not isinstance(name, str) or name not in RULES:
             raise InvalidCertificate('"rule" must be identity, split, cases, root or quotient')
-        self.place[-1] += f" ({rule})"
-        if rule == "identity":
-            return self.identity(record(entry, "rule weight strict", "blocks multiples"))
-        if rule == "split":
-            return self.split(record(entry, "rule polynomial relation otherwise"))
-        if rule == "cases":
-            return self.cases(record(entry, "rule fact branches"))
-        if rule == "root":
-            fields = record(entry, "rule name order radicand")
-            order = natural(fields["order"])
-            require(order >= 1, "the order of a root must be positive")
-            self.limits.require("degree", order)
-            radicand = self.atom(fields["radicand"], ">=", ">")
-            self.meter.spend(1, 2 * order)
-            return self.define(Root(string(fields["name"]), order, radicand), radicand.polynomial)
-        fields = record(entry, "rule name numerator denominator")
+        self.place[-1] += f" ({name})"
+        match RULES[name]:
+            case "identity":
+                return self.identity(record(entry, "rule weight strict", "blocks multiples"))
+            case "split":
+                return self.split(record(entry, "rule polynomial relation otherwise"))
+            case "cases":
+                return self.cases(record(entry, "rule fact branches"))
+            case "root":
+                return self.root(record(entry, "rule name order radicand"))
+            case "quotient":
+                return self.quotient(record(entry, "rule name numerator denominator"))
+
+    def root(self, fields: dict[str, Any]) -> Step:
+        order = natural(fields["order"])
+        require(order >= 1, "the order of a root must be positive")
+        self.limits.require("degree", order)
+        radicand = self.atom(fields["radicand"], ">=", ">")
+        self.meter.spend(1, 2 * order)
+        return self.define(Root(string(fields["name"]), order, radicand), radicand.polynomial)
+
+    def quotient(self, fields: dict[str, Any]) -> Step:
         denominator = self.atom(fields["denominator"], "!=", ">")
-        numerator = self.polynomial(fields["numerator"])
-        return self.define(
-            Quotient(string(fields["name"]), numerator, denominator), denominator.polynomial
-        )
+        step = Quotient(string(fields["name"]), self.polynomial(fields["numerator"]), denominator)
+        return self.define(step, denominator.polynomial)
 
     def define(self, step: Root | Quotient, premise: Polynomial) -> Step:
         require(re.fullmatch("_[a-z0-9]{1,199}", step.name), f"{shown(step.name)} must be like _t1")
         require(step.name not in self.scope, f"the variable {step.name} is not fresh")
         self.meter.spend(2 * len(premise.terms), premise.degree(), self.meter.bits(premise))
-        self.scope.add(step.name)
+        self.scope[step.name] = None
         self.facts += step.facts()
         return step
 
     def split(self, fields: dict[str, Any]) -> Split:
-        require(fields["relation"] in (">=", ">", "=", "!="), "the relation must be >=, >, = or !=")
-        atom = Atom(self.polynomial(fields["polynomial"]), fields["relation"])
+        require(fields["relation"] in tuple(RELATIONS), "the relation must be >=, >, = or !=")
+        atom = Atom(self.polynomial(fields["polynomial"]), RELATIONS[fields["relation"]])
         otherwise = self.proof(fields["otherwise"], [atom.negation()])
         self.facts.append(atom)
         return Split(atom, otherwise)
@@ -192,7 +209,7 @@ class _Checker:
         require(index < len(self.facts), f"this branch has no fact {index}")
         return self.facts[index]
 
-    def atom(self, value: object, *relations: str) -> Atom:
+    def atom(self, value: object, *relations: Relation) -> Atom:
         fact = self.fact(value)
         if not isinstance(fact, Atom) or fact.relation not in relations:
             raise InvalidCertificate(
@@ -227,4 +244,4 @@ def _dominant(lower: list[Row]) -> fmpq_mat:
 
 
 def _closed(steps: list[Step]) -> bool:
-    return bool(steps) and isinstance(steps[-1], Identity | Cases)
+    return bool(steps) and closes(steps[-1])

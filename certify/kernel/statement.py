@@ -2,14 +2,18 @@
 
 from __future__ import annotations
 
-from typing import NamedTuple
+from typing import Literal, NamedTuple, get_args
 
 from flint import fmpq
 
 from certify.kernel.errors import Limits, ParseError, bounded_stack
 from certify.kernel.polynomial import ONE, Polynomial
-from certify.kernel.syntax import FORMULAS, Node, parse
+from certify.kernel.syntax import COMPARISONS, OPERATIONS, Comparison, Node, parse
 from certify.kernel.work import SHORT, Meter
+
+Relation = Literal[">=", ">", "=", "!="]
+Definition = Literal["inverse", "root", "min", "max"]  # abs(p) is max(p, -p)
+RELATIONS: dict[str, Relation] = {name: name for name in get_args(Relation)}
 
 
 class Statement(NamedTuple):
@@ -20,14 +24,21 @@ class Statement(NamedTuple):
 
 
 class Atom(NamedTuple):
-    """polynomial `relation` 0, where the relation is ">=", ">", "=" or "!="."""
+    """polynomial `relation` 0."""
 
     polynomial: Polynomial
-    relation: str
+    relation: Relation
 
     def negation(self) -> Atom:
-        relation = {">=": ">", ">": ">=", "=": "!=", "!=": "="}[self.relation]
-        return Atom(-self.polynomial if ">" in relation else self.polynomial, relation)
+        match self.relation:
+            case ">=":
+                return Atom(-self.polynomial, ">")
+            case ">":
+                return Atom(-self.polynomial, ">=")
+            case "=":
+                return Atom(self.polynomial, "!=")
+            case "!=":
+                return Atom(self.polynomial, "=")
 
 
 class Or(NamedTuple):
@@ -38,13 +49,14 @@ class Or(NamedTuple):
 
 Fact = Atom | Or
 _ONE = fmpq(1)
+_EXPONENTS = {"sqrt": fmpq(1, 2), "inverse": fmpq(-1)}
 
 
 class Auxiliary(NamedTuple):
     """A variable that stands for a term of the statement that is no polynomial."""
 
     name: str
-    op: str  # "inverse", "root", "min" or "max"; abs(p) is max(p, -p)
+    op: Definition
     args: tuple[Polynomial, ...]
     order: int  # 2 for a square root, and so on; 0 for the other operations
     source: Node  # the argument of an inverse or a root, or the whole call, as first written
@@ -52,13 +64,25 @@ class Auxiliary(NamedTuple):
     def facts(self) -> list[Fact]:
         """For an inverse or a root, the first fact is the side condition."""
         value = Polynomial.variable(self.name)
-        if self.op == "inverse":
-            return [Atom(self.args[0], "!="), Atom(self.args[0] * value - 1, "=")]
-        if self.op == "root":
-            equation = Atom(value**self.order - self.args[0], "=")
-            return [Atom(self.args[0], ">="), Atom(value, ">="), equation]
-        gaps = [value - arg if self.op == "max" else arg - value for arg in self.args]
-        return [*(Atom(gap, ">=") for gap in gaps), Or(tuple((Atom(gap, "="),) for gap in gaps))]
+        match self.op:
+            case "inverse":
+                return [Atom(self.args[0], "!="), Atom(self.args[0] * value - 1, "=")]
+            case "root":
+                equation = Atom(value**self.order - self.args[0], "=")
+                return [Atom(self.args[0], ">="), Atom(value, ">="), equation]
+            case "max":
+                return _least_is_zero([value - arg for arg in self.args])
+            case "min":
+                return _least_is_zero([arg - value for arg in self.args])
+
+
+def _least_is_zero(gaps: list[Polynomial]) -> list[Fact]:
+    return [*(Atom(gap, ">=") for gap in gaps), Or(tuple((Atom(gap, "="),) for gap in gaps))]
+
+
+def is_auxiliary(name: str) -> bool:
+    """Whether the variable was defined by the kernel or by a proof, and not by the user."""
+    return name[0] == "_"
 
 
 class Problem:
@@ -70,7 +94,7 @@ class Problem:
         self.characters = sum(map(len, (*statement.given, statement.prove)))
         self.meter = Meter(limits, 3 * self.characters)
         self.variables: dict[str, Polynomial] = {}
-        self.auxiliaries: dict[tuple[str, tuple[Polynomial, ...], int], Auxiliary] = {}
+        self.auxiliaries: dict[tuple[Definition, tuple[Polynomial, ...], int], Auxiliary] = {}
         self.given = [parse(text, limits) for text in statement.given]
         self.claim = parse(statement.prove, limits)
         self.hypotheses = [fact for node in self.given for fact in self.formula(node, True)]
@@ -80,22 +104,30 @@ class Problem:
 
     def formula(self, node: Node, holds: bool) -> list[Fact]:
         """Facts that together say that the formula holds, or that it fails."""
-        if node.op not in FORMULAS:
-            raise ParseError("a term stands where a formula must")
-        if node.op == "false":
-            return [Atom(Polynomial({}), ">")] if holds else []
-        if node.op == "not":
-            return self.formula(node.args[0], not holds)
-        if node.op in ("and", "or"):
-            parts = [self.formula(argument, holds) for argument in node.args]
-            if (node.op == "and") == holds:
-                return [fact for part in parts for fact in part]
-            return [Or(tuple(map(tuple, parts)))]
-        left, right = map(self._term, node.args)
-        if "<" in node.op:
-            left, right = right, left
-        atom = Atom(self.meter.sum((left, -right)) if right else left, node.op.replace("<", ">"))
-        return [atom if holds else atom.negation()]
+        match node.op:
+            case "false":
+                return [Atom(Polynomial({}), ">")] if holds else []
+            case "not":
+                return self.formula(node.args[0], not holds)
+            case "and" | "or":
+                parts = [self.formula(argument, holds) for argument in node.args]
+                if (node.op == "and") == holds:
+                    return [fact for part in parts for fact in part]
+                return [Or(tuple(map(tuple, parts)))]
+            case _ if node.op in COMPARISONS:
+                atom = self.comparison(COMPARISONS[node.op], *map(self._term, node.args))
+                return [atom if holds else atom.negation()]
+            case _:
+                raise ParseError("a term stands where a formula must")
+
+    def comparison(self, op: Comparison, left: Polynomial, right: Polynomial) -> Atom:
+        match op:
+            case "<=":
+                return self.comparison(">=", right, left)
+            case "<":
+                return self.comparison(">", right, left)
+            case ">=" | ">" | "=" | "!=":
+                return Atom(self.meter.sum((left, -right)) if right else left, op)
 
     @bounded_stack()
     def term(self, node: Node) -> Polynomial:
@@ -104,19 +136,23 @@ class Problem:
         return self._term(node)
 
     def _term(self, node: Node) -> Polynomial:
-        if node.op == "number":
-            return Polynomial.constant(node.number)
-        if node.op == "+":
-            parts = []
-            for part in node.args:  # a loop takes less of the stack than a comprehension
-                parts.append(self.product(part))
-            return self.meter.sum(parts)
-        if node.op not in ("abs", "min", "max"):
-            return self.product(node)
-        values = tuple(map(self._term, node.args))
-        if node.op == "abs":
-            return self.auxiliary("max", (values[0], -values[0]), 0, node)
-        return self.auxiliary(node.op, values, 0, node)
+        if (op := OPERATIONS.get(node.op)) is None:
+            raise ParseError("a formula stands where a term must")
+        match op:
+            case "number":
+                return Polynomial.constant(node.number)
+            case "+":
+                parts = []
+                for part in node.args:  # a loop takes less of the stack than a comprehension
+                    parts.append(self.product(part))
+                return self.meter.sum(parts)
+            case "variable" | "*" | "negative" | "inverse" | "^" | "sqrt":
+                return self.product(node)
+            case "abs":
+                value = self._term(node.args[0])
+                return self.auxiliary("max", (value, -value), 0, node)
+            case "min" | "max":
+                return self.auxiliary(op, tuple(map(self._term, node.args)), 0, node)
 
     def product(self, node: Node) -> Polynomial:
         """Variables and short numbers are gathered into one monomial, as most terms are no more."""
@@ -148,9 +184,8 @@ class Problem:
 
     def power(self, node: Node) -> tuple[Polynomial, int]:
         """The term as a base and a natural exponent."""
-        if node.op not in ("^", "sqrt", "inverse"):
+        if (exponent := exponent_of(node)) is None:
             return self._term(node), 1
-        exponent = node.number if node.op == "^" else fmpq(1, 2) if node.op == "sqrt" else fmpq(-1)
         source = node.args[0]
         base = self._term(source)
         if exponent.q > 1:
@@ -164,10 +199,15 @@ class Problem:
         return base, int(abs(exponent.p))
 
     def auxiliary(
-        self, op: str, args: tuple[Polynomial, ...], order: int, source: Node
+        self, op: Definition, args: tuple[Polynomial, ...], order: int, source: Node
     ) -> Polynomial:
         fresh = Auxiliary(f"_{len(self.auxiliaries) + 1}", op, args, order, source)
         return Polynomial.variable(self.auxiliaries.setdefault((op, args, order), fresh).name)
+
+
+def exponent_of(node: Node) -> fmpq | None:
+    """A square root and an inverse are powers too."""
+    return node.number if node.op == "^" else _EXPONENTS.get(node.op)
 
 
 def _is_divisor(node: Node) -> bool:

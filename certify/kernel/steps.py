@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from typing import NamedTuple
+from typing import Literal, NamedTuple, get_args
 
 from flint import fmpq, fmpq_mat
 
@@ -103,4 +103,14 @@ class Quotient(NamedTuple):
 
 
 Step = Identity | Split | Cases | Root | Quotient
-Proof = tuple[Step, ...]  # the last step, and no other, is an Identity or Cases
+Proof = tuple[Step, ...]  # the last step, and no other, closes the branch
+Rule = Literal["identity", "split", "cases", "root", "quotient"]  # a step's name in a file
+RULES: dict[str, Rule] = {name: name for name in get_args(Rule)}
+
+
+def closes(step: Step) -> bool:
+    match step:
+        case Identity() | Cases():
+            return True
+        case Split() | Root() | Quotient():
+            return False

@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 import re
-from operator import itemgetter
-from typing import NamedTuple
+from functools import reduce
+from operator import itemgetter, mul
+from typing import Literal, NamedTuple, get_args
 
 from flint import fmpq, fmpz
 
@@ -14,17 +15,25 @@ from certify.kernel.errors import Limits, ParseError, bounded_stack
 LETTERS = "A-Za-zαβγδεζηθικλμνξρστυφχψωΓΔΘΛΞΠΣΦΨΩ"
 NAME = f"[{LETTERS}][{LETTERS}0-9_]*"
 LONGEST_NAME = 200
-RELATIONS = (">=", ">", "<=", "<", "=", "!=")
-FUNCTIONS = ("sqrt", "abs", "min", "max")
-RESERVED = (*FUNCTIONS, "and", "or", "not", "false", "true", "pi")
-FORMULAS = (*RELATIONS, "and", "or", "not", "false")
+
+Function = Literal["sqrt", "abs", "min", "max"]
+Operation = Literal["number", "variable", "+", "*", "negative", "inverse", "^", Function]
+Comparison = Literal[">=", ">", "<=", "<", "=", "!="]
+Connective = Literal["and", "or", "not", "false"]
+Op = Literal[Operation, Comparison, Connective]
+
+# Each takes a text to the member that it spells.
+FUNCTIONS: dict[str, Function] = {name: name for name in get_args(Function)}
+OPERATIONS: dict[str, Operation] = {name: name for name in get_args(Operation)}
+COMPARISONS: dict[str, Comparison] = {name: name for name in get_args(Comparison)}
+RESERVED = (*FUNCTIONS, *get_args(Connective), "true", "pi")
 
 _TOKEN = re.compile(rf"(?:0|[1-9][0-9]*)(?:\.[0-9]+)?|{NAME}|[<>!]=|[^ ]")
 _NAME = re.compile(NAME)
 _BINDING = {
     "or": 1,
     "and": 2,
-    **dict.fromkeys(RELATIONS, 4),
+    **dict.fromkeys(COMPARISONS, 4),
     "+": 5,
     "-": 5,
     "*": 6,
@@ -32,20 +41,18 @@ _BINDING = {
     "^": 8,
 }
 _NOT, _MINUS = 3, 7
-_CHAINS = {"-": "+", "/": "*"}
-_WRAPPERS = {"-": "negative", "/": "inverse"}
-_FORMULAS = frozenset(FORMULAS)
+_CHAINS: dict[str, Op] = {"or": "or", "and": "and", "+": "+", "-": "+", "*": "*", "/": "*"}
+_WRAPPERS: dict[str, Op] = {"-": "negative", "/": "inverse"}
 
 
 class Node(NamedTuple):
     """A term or a formula.
 
-    `op` is "number", "variable", "+", "*", "negative", "inverse", "^" (with the exponent in
-    `number`), one of `FUNCTIONS`, or one of `FORMULAS`. a - b is a + negative(b), and a/b is
-    a * inverse(b). "+", "*", "and" and "or" take any number of arguments, so long sums are flat.
+    "^" has its exponent in `number`. a - b is a + negative(b), and a/b is a * inverse(b).
+    "+", "*", "and" and "or" take any number of arguments, so long sums are flat.
     """
 
-    op: str
+    op: Op
     args: tuple[Node, ...] = ()
     name: str = ""
     number: fmpq = fmpq(0)
@@ -90,16 +97,16 @@ class _Parser:
                 self.limits.require("nesting", depth + 1)
                 exponent = self.constant(self.expression(_MINUS, depth + 1))
                 left = Node("^", _terms(left), "", exponent)
-            elif self.token in RELATIONS:
-                left = Node(self.take(), _terms(left, self.expression(binding, depth)))
+            elif self.token in COMPARISONS:
+                left = Node(COMPARISONS[self.take()], _terms(left, self.expression(binding, depth)))
             else:
-                op = _CHAINS.get(self.token, self.token)
+                op = _CHAINS[self.token]
                 parts = [left]
                 while _BINDING.get(self.token) == binding:
                     wrapper = _WRAPPERS.get(self.take())
                     part = self.expression(binding, depth)
                     parts.append(Node(wrapper, _terms(part)) if wrapper else part)
-                left = Node(op, _formulas(*parts) if op in _FORMULAS else _terms(*parts))
+                left = Node(op, _terms(*parts) if op in OPERATIONS else _formulas(*parts))
         return left
 
     def operand(self, floor: int, depth: int) -> Node:
@@ -123,7 +130,7 @@ class _Parser:
                 self.take()
                 arguments.append(self.expression(0, depth + 1))
             self.expect(")")
-            return Node(token, _terms(*arguments))
+            return Node(FUNCTIONS[token], _terms(*arguments))
         if "0" <= token[:1] <= "9":
             self.limits.require("digits", len(token))
             whole, _, decimals = token.partition(".")
@@ -150,23 +157,22 @@ class _Parser:
             return 1 / values[0]
         if node.op == "^" and node.number.q == 1 and (values[0] or node.number >= 0):
             return values[0] ** int(node.number.p)
-        if node.op not in ("+", "*"):
-            raise ParseError("an exponent must be a rational constant")
-        total = values[0]
-        for value in values[1:]:
-            total = total + value if node.op == "+" else total * value
-        return total
+        if node.op == "+":
+            return sum(values, fmpq(0))
+        if node.op == "*":
+            return reduce(mul, values)
+        raise ParseError("an exponent must be a rational constant")
 
 
 def _terms(*nodes: Node) -> tuple[Node, ...]:
     for node in nodes:
-        if node.op in _FORMULAS:
+        if node.op not in OPERATIONS:
             raise ParseError("a formula stands where a term must")
     return nodes
 
 
 def _formulas(*nodes: Node) -> tuple[Node, ...]:
-    if not all(node.op in _FORMULAS for node in nodes):
+    if any(node.op in OPERATIONS for node in nodes):
         raise ParseError("a term stands where a formula must")
     return nodes
 

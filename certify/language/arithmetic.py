@@ -11,7 +11,7 @@ from math import factorial
 from flint import fmpq
 
 from certify.kernel.errors import InputError, Limits, ParseError
-from certify.kernel.syntax import FORMULAS, RELATIONS, Node
+from certify.kernel.syntax import COMPARISONS, FUNCTIONS, OPERATIONS, Node
 from certify.language.source import Source, brief
 from certify.language.tokens import Token
 from certify.terms import trees
@@ -56,7 +56,7 @@ class TermParser(ABC):
         return brief(self.source.text[self.tokens[first].start : self.tokens[last - 1].end])
 
     def as_term(self, node: Node, token: Token) -> Node:
-        if node.op in FORMULAS:
+        if node.op not in OPERATIONS:
             fix = "Join formulas with `and` or `or`, and check the brackets."
             raise self.error(token, "a formula stands where a term must", fix)
         return node
@@ -229,7 +229,7 @@ class TermParser(ABC):
         if token.kind == "infinity":
             fix = "Leave this bound out. Only an interval may be infinite: x in [0, oo)."
             return self.error(token, "infinity is not a real number", fix)
-        if token.kind in RELATIONS and before.kind in RELATIONS:
+        if token.kind in COMPARISONS and before.kind in COMPARISONS:
             return self.error(token, "two relations follow each other", "Write >=, <=, = or !=.")
         if token.kind == "power":
             return self.error(token, "an exponent has no base", "Write a root as x^(1/3).")
@@ -258,7 +258,7 @@ class TermParser(ABC):
             raise self.error(self.tokens[commas[0]], cause, "Write other roots as x^(1/3).")
         self.close(opener)
         self.in_bars = outer
-        return Node(function.kind, tuple(arguments))
+        return Node(FUNCTIONS[function.kind], tuple(arguments))
 
     def check_comma(self, place: int) -> None:
         before, comma, after = self.tokens[place - 1 : place + 2]
@@ -325,7 +325,7 @@ class TermParser(ABC):
         orders = shifts if group == "cyc" else permutations(names)
         self.as_term(body, token)
         images = [trees.renamed(body, dict(zip(names, order, strict=True))) for order in orders]
-        return trees.joined(op, images)
+        return trees.joined(OPERATIONS[op], images)
 
     def outermost_orbits(self, start: int) -> list[Token]:
         return [token for token in self.outermost(start - 1)[1:] if token.kind == "orbit"]

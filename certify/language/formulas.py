@@ -5,7 +5,7 @@ from __future__ import annotations
 from itertools import pairwise
 from typing import NamedTuple
 
-from certify.kernel.syntax import FORMULAS, RELATIONS, Node
+from certify.kernel.syntax import COMPARISONS, OPERATIONS, Comparison, Node
 from certify.language.arithmetic import TermParser
 from certify.language.tokens import Token
 from certify.terms import trees
@@ -22,11 +22,11 @@ class _Clause(NamedTuple):
 
     token: Token
     sides: list[list[Node]]
-    relations: list[str]
-    domain: list[list[tuple[str, Node]]] | None = None
+    relations: list[Comparison]
+    domain: list[list[tuple[Comparison, Node]]] | None = None
 
     def is_term(self) -> bool:
-        return not self.relations and self.domain is None and self.sides[0][0].op not in FORMULAS
+        return not self.relations and self.domain is None and self.sides[0][0].op in OPERATIONS
 
 
 class Parser(TermParser):
@@ -42,7 +42,7 @@ class Parser(TermParser):
         return node
 
     def as_formula(self, node: Node, token: Token) -> Node:
-        if node.op not in FORMULAS:
+        if node.op in OPERATIONS:
             fix = "Compare it with something, as in x >= 0."
             raise self.error(token, "a term stands where a formula must", fix)
         return node
@@ -91,21 +91,21 @@ class Parser(TermParser):
             inner = self.as_formula(self.listed([self.clause(depth + 1, None)]), token)
             return _Clause(token, [[Node("not", (inner,))]], [])
         terms = [self.term(depth) if first is None else first]
-        relations: list[str] = []
+        relations: list[Comparison] = []
         if self.token.kind == "in":
             self.as_term(terms[0], self.take())
             return _Clause(token, [terms], [], self.domain(depth + 1))
-        while self.token.kind in RELATIONS:
+        while self.token.kind in COMPARISONS:
             if relations:
                 self.check_chain(start, terms[0], relations)
             relation = self.take()
             self.as_term(terms[0], relation)
             start = self.place
             terms.append(self.as_term(self.term(depth), relation))
-            relations.append(relation.kind)
+            relations.append(COMPARISONS[relation.kind])
         return _Clause(token, [[term] for term in terms], relations)
 
-    def check_chain(self, start: int, first: Node, relations: list[str]) -> None:
+    def check_chain(self, start: int, first: Node, relations: list[Comparison]) -> None:
         """The chain goes on after its inner term, which began at `start`."""
         earlier = next((relation for relation in relations[::-1] if relation != "="), "=")
         signs = {earlier[0], self.token.kind[0]}
@@ -120,7 +120,7 @@ class Parser(TermParser):
                 fix = "Put a comma between two formulas, or brackets around one term."
                 raise self.error(token, "this could start a new formula or continue a term", fix)
 
-    def domain(self, depth: int) -> list[list[tuple[str, Node]]]:
+    def domain(self, depth: int) -> list[list[tuple[Comparison, Node]]]:
         """An interval, a finite set, or R."""
         self.limits.require("nesting", depth)
         opener = self.take()
@@ -144,7 +144,10 @@ class Parser(TermParser):
             return [[("=", end)] for end in finite]
         if len(ends) != 2 or opener.kind == "{" or self.token.kind not in (")", "]"):
             raise self.error(opener, "an interval has two ends, between brackets", fix)
-        relations = ">=" if opener.kind == "[" else ">", "<=" if self.take().kind == "]" else "<"
+        relations: list[Comparison] = [
+            ">=" if opener.kind == "[" else ">",
+            "<=" if self.take().kind == "]" else "<",
+        ]
         return [[(op, end) for op, end in zip(relations, ends, strict=True) if end is not None]]
 
     def bound(self, depth: int, sign: str) -> Node | None:
@@ -237,7 +240,7 @@ def _is_open(clause: _Clause) -> bool:
     return is_order and not trees.is_constant(clause.sides[-1][0])
 
 
-def _within(term: Node, bounds: list[tuple[str, Node]]) -> Node:
+def _within(term: Node, bounds: list[tuple[Comparison, Node]]) -> Node:
     parts = [Node(relation, (term, bound)) for relation, bound in bounds]
     if parts or term.op == "variable":
         return _all(parts)

@@ -11,13 +11,20 @@ from flint import fmpq, fmpz
 
 from certify.kernel.errors import InputError, Limits
 from certify.kernel.polynomial import Polynomial
-from certify.kernel.syntax import FORMULAS, NAME, RELATIONS, RESERVED, Node, parse
+from certify.kernel.syntax import COMPARISONS, NAME, OPERATIONS, RESERVED, Node, Op, parse
 from certify.language.source import brief
 from certify.language.symbols import GREEK, REFUSALS, plain
 from certify.language.tokens import INDEX, name_of
 from certify.terms import trees
 
-_OPERATIONS = {"Abs": "abs", "Min": "min", "Max": "max", "And": "and", "Or": "or", "Not": "not"}
+_OPERATIONS: dict[str, Op] = {
+    "Abs": "abs",
+    "Min": "min",
+    "Max": "max",
+    "And": "and",
+    "Or": "or",
+    "Not": "not",
+}
 _SIGNS = {
     "zero": "=",
     "positive": ">",
@@ -110,7 +117,7 @@ class Objects:
         if kind not in (*_OPERATIONS, "Implies"):
             raise InputError(_unsupported(value))
         parts = [self.expression(part, depth + 1) for part in value.args]
-        if kind in ("And", "Or", "Not", "Implies") and any(p.op not in FORMULAS for p in parts):
+        if kind in ("And", "Or", "Not", "Implies") and any(p.op in OPERATIONS for p in parts):
             raise InputError(f"a term stands in {kind} where a formula must; symbols are real")
         if kind == "Implies":
             return Node("or", (Node("not", (parts[0],)), parts[1]))
@@ -179,7 +186,7 @@ class Objects:
             if value.gts is infinity or value.lts is -infinity:
                 return trees.TRUE
         sides = tuple(self.expression(side, depth) for side in value.args)
-        if any(side.op in FORMULAS for side in sides):
+        if any(side.op not in OPERATIONS for side in sides):
             raise InputError("a formula stands in a relation, where a term must")
         return Node(op, sides)
 
@@ -224,7 +231,7 @@ def to_sympy(value: Node | Polynomial) -> Any:
         return sympy.Symbol(value.name)
     number = sympy.Rational(int(value.number.p), int(value.number.q))
     parts = list(map(to_sympy, value.args))
-    if value.op in RELATIONS:
+    if value.op in COMPARISONS:
         return sympy.Rel(*parts, "==" if value.op == "=" else value.op, evaluate=False)
     if value.op in ("number", "false"):
         return number if value.op == "number" else sympy.false

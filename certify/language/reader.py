@@ -11,7 +11,7 @@ from certify import files
 from certify.kernel.errors import InputError, Limits, ParseError, bounded_stack
 from certify.kernel.polynomial import Polynomial
 from certify.kernel.statement import Atom, Problem, Statement
-from certify.kernel.syntax import FORMULAS, NAME, RESERVED, parse
+from certify.kernel.syntax import NAME, OPERATIONS, RESERVED, parse
 from certify.language.layout import declaration, declared_names, layout, starts_with_keyword
 from certify.language.names import Scope
 from certify.language.objects import Objects
@@ -183,7 +183,7 @@ class _Entry:
         if "," in self.text and _TIGHT_COMMA.search(self.text):
             return False
         try:
-            self.is_formula = parse(self.text, self.limits).op in FORMULAS
+            self.is_formula = parse(self.text, self.limits).op not in OPERATIONS
         except ParseError:
             return False
         return True
@@ -195,7 +195,7 @@ class _Entry:
 
             tokens = scope.resolve(self.source, self.tokens or scan(self.source, self.limits))
             node = Parser(self.source, tokens, scope.cycle, self.limits).whole()
-            self.is_formula = node.op in FORMULAS
+            self.is_formula = node.op not in OPERATIONS
             texts = list(map(trees.unparse, givens_of(node) if self.role == "given" else [node]))
         if self.role == "claim":
             return [Canonical(texts[0] if self.is_formula else f"{texts[0]} >= 0")]

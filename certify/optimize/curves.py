@@ -11,14 +11,15 @@ from typing import NamedTuple
 from flint import fmpq, fmpq_poly
 
 from certify.algebra.fields import X, root_bound, sign
-from certify.algebra.numbers import SIGNS, Point
+from certify.algebra.numbers import Point
 from certify.algebra.polynomials import from_univariate
 from certify.kernel.polynomial import Polynomial
-from certify.kernel.syntax import Node
+from certify.kernel.statement import is_auxiliary
 from certify.optimize.objective import Objective
 from certify.points.charts import Chart
 from certify.points.recognise import snap
 from certify.terms.evaluation import Undefined
+from certify.terms.fold import Ordered
 
 _UNIT = fmpq_poly([1])
 _HIGHEST = 400  # degree of a term along a curve
@@ -83,7 +84,7 @@ def _term(coefficient: fmpq | int, exponent: int, offset: fmpq | int = 0) -> Rat
     return Ratio(X).power(exponent).times(Ratio(_UNIT * coefficient)).plus(Ratio(_UNIT * offset))
 
 
-class Germ:
+class Germ(Ordered[Ratio]):
     """Terms and formulas along a path. Every sign that was asked for holds from `start` on.
 
     Raises `Undefined` where a term is undefined, or is a root that is no rational function.
@@ -100,36 +101,32 @@ class Germ:
                 self.start = max(self.start, int(root_bound(part).floor()) + 1)
         return sign(value.top.leading_coefficient())
 
-    def holds(self, node: Node) -> bool:
-        if node.op in SIGNS:
-            left, right = map(self.value, node.args)
-            return self.sign(left.plus(right.negative())) in SIGNS[node.op]
-        parts = list(map(self.holds, node.args))
-        return not parts[0] if node.op == "not" else all(parts) if node.op == "and" else any(parts)
+    def number(self, value: fmpq) -> Ratio:
+        return Ratio(_UNIT * value)
 
-    def value(self, node: Node) -> Ratio:
-        if node.op == "number":
-            return Ratio(_UNIT * node.number)
-        if node.op == "variable":
-            return self.path[node.name]
-        first, *others = map(self.value, node.args)
-        if node.op in ("+", "*"):
-            return reduce(Ratio.plus if node.op == "+" else Ratio.times, others, first)
-        if node.op == "negative":
-            return first.negative()
-        if node.op in ("abs", "min", "max"):
-            for other in [first.negative()] if node.op == "abs" else others:
-                if self.sign(other.plus(first.negative())) == (-1 if node.op == "min" else 1):
-                    first = other
-            return first
-        exponent = {"^": node.number, "sqrt": fmpq(1, 2), "inverse": fmpq(-1)}[node.op]
+    def variable(self, name: str) -> Ratio:
+        return self.path[name]
+
+    def sum(self, parts: list[Ratio]) -> Ratio:
+        return reduce(Ratio.plus, parts)
+
+    def product(self, parts: list[Ratio]) -> Ratio:
+        return reduce(Ratio.times, parts)
+
+    def negative(self, part: Ratio) -> Ratio:
+        return part.negative()
+
+    def inverse(self, part: Ratio) -> Ratio:
+        return self.power(part, fmpq(-1))
+
+    def power(self, base: Ratio, exponent: fmpq) -> Ratio:
         if exponent.q > 1:
-            if self.sign(first) < 0:
+            if self.sign(base) < 0:
                 raise Undefined
-            first = Ratio(*(_root(part, int(exponent.q)) for part in first))
+            base = Ratio(*(_root(part, int(exponent.q)) for part in base))
         if exponent < 0 or exponent.q > 1:
-            self.sign(first)
-        return first.power(int(exponent.p))
+            self.sign(base)
+        return base.power(int(exponent.p))
 
 
 def _root(power: fmpq_poly, order: int) -> fmpq_poly:
@@ -170,7 +167,7 @@ def follow(objective: Objective, chart: Chart, path: Path) -> Followed | None:
                 if not slope.top.is_zero():
                     path[name] = constant.negative().times(slope.power(-1))
         germ = Germ(path)
-        if not all(map(germ.holds, problem.given)):
+        if not all(map(germ.truth, problem.given)):
             return None
         value = germ.value(objective.term)
     except Undefined:
@@ -197,7 +194,7 @@ def _along(polynomial: Polynomial, path: Path) -> Ratio:
 def escapes(end: Mapping[str, float], bases: list[dict[str, fmpq]]) -> Iterator[Path]:
     """Guesses at the curve on which a descent ran off to `end`. `bases` are feasible points."""
     reach = max(map(abs, end.values()))
-    names = [name for name in end if name[0] != "_"]
+    names = [name for name in end if not is_auxiliary(name)]
     for degree, tolerance in product((1, 2, 3, 4, 6), (0.3, 1e-2, 1e-7)) if reach > 20 else ():
         t = reach ** (1 / degree)
         terms = {}
@@ -214,7 +211,9 @@ def escapes(end: Mapping[str, float], bases: list[dict[str, fmpq]]) -> Iterator[
 def approaches(end: Mapping[str, float], bases: list[dict[str, fmpq]]) -> Iterator[Path]:
     """Straight paths towards `end`, which a strict inequality or a denominator may exclude."""
     for tolerance in (1e-3, 1e-8):
-        goal = {x: snap(v, tolerance * max(1, abs(v))) for x, v in end.items() if x[0] != "_"}
+        goal = {
+            x: snap(v, tolerance * max(1, abs(v))) for x, v in end.items() if not is_auxiliary(x)
+        }
         for base in bases:
             yield {x: _term(base[x] - value, -1, value) for x, value in goal.items()}
         for name, side in product(list(goal)[:6], (1, -1)):

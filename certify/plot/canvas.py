@@ -2,17 +2,17 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Sequence
 from functools import reduce
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from certify.algebra.numbers import to_float
 from certify.kernel.errors import InputError, Limits
-from certify.kernel.syntax import RELATIONS, Node, parse
+from certify.kernel.syntax import Node, parse
 from certify.language.source import brief
 from certify.sdp.engines.problem import Floats
+from certify.terms.floats import values
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -22,14 +22,6 @@ STEPS = 401
 
 Window = list[tuple[float, float]]
 Grid = dict[str, Floats]
-
-_OPERATIONS: dict[str, Any] = {"+": np.add, "*": np.multiply, "min": np.minimum, "max": np.maximum}
-_FUNCTIONS: dict[str, Any] = {
-    "negative": np.negative,
-    "abs": np.abs,
-    "sqrt": np.sqrt,
-    "inverse": np.reciprocal,
-}
 
 
 def axes(ax: Axes | None) -> Axes:
@@ -54,29 +46,6 @@ def finish(ax: Axes, title: str, x: str, y: str) -> Axes:
 
 def tree(text: str) -> Node:
     return parse(text, Limits())
-
-
-def values(node: Node, grid: Mapping[str, Floats]) -> Floats:
-    """A term, or for a formula a margin that is nonnegative where it holds. NaN where undefined."""
-    shape = np.shape(next(iter(grid.values())))
-    if node.op in ("number", "false"):
-        return np.full(shape, to_float(node.number) if node.op == "number" else -1.0)
-    if node.op == "variable":
-        return grid[node.name]
-    parts = [values(argument, grid) for argument in node.args]
-    with np.errstate(all="ignore"):
-        if node.op in RELATIONS:
-            gap = parts[1] - parts[0] if "<" in node.op else parts[0] - parts[1]
-            result = {"=": -np.abs(gap), "!=": np.abs(gap)}.get(node.op, gap)
-        elif node.op == "^":
-            result = parts[0] ** to_float(node.number)
-        elif (
-            op := {"and": "min", "or": "max", "not": "negative"}.get(node.op, node.op)
-        ) in _FUNCTIONS:
-            result = _FUNCTIONS[op](parts[0])
-        else:
-            result = reduce(_OPERATIONS[op], parts)
-    return np.where(np.isfinite(result), result, np.nan)
 
 
 def mesh(names: Sequence[str], window: Window, steps: int = STEPS) -> Grid:

@@ -15,6 +15,7 @@ from certify.results import Result
 from certify.runtime.budget import Budget
 from certify.sdp.engines.problem import Floats
 from certify.terms.evaluation import feasible
+from certify.terms.floats import values
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -38,14 +39,14 @@ def claim(result: Result, *, window: Any = None, ax: Axes | None = None) -> Axes
         shape.window(names, marks, 0.12) if window is None else canvas.checked(window, len(names))
     )
     grid = canvas.mesh(names, frame)
-    margin = canvas.values(problem.claim, grid)
+    margin = values(problem.claim, grid)
     label = "margin of the claim"
     if problem.claim.op in (">=", ">", "<=", "<"):
         label = "right side − left side" if "<" in problem.claim.op else "left side − right side"
     ax = canvas.axes(ax)
     if len(names) == 1:
         _curve(ax, grid, margin, shape)
-        heights = canvas.values(problem.claim, {names[0]: np.array([x for (x,) in marks])})
+        heights = values(problem.claim, {names[0]: np.array([x for (x,) in marks])})
         marks = [[x, height] for (x,), height in zip(marks, heights.tolist(), strict=True)]
     else:
         _surface(ax, grid, margin, shape, label)

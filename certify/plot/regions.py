@@ -13,6 +13,7 @@ from certify.plot.canvas import BLUE, GREY, ORANGE, Shape
 from certify.programs.cones.outer import Polyhedron
 from certify.programs.lyapunov.stability import Lyapunov
 from certify.programs.modelling.proofs import set_of
+from certify.terms.floats import values
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -73,7 +74,7 @@ def attraction(found: Lyapunov, *, window: Any = None, ax: Axes | None = None) -
     if basin:
         Shape(basin).draw(ax, grid, "certified region of attraction")
     if found.function is not None:
-        heights = canvas.values(canvas.tree(str(found.function)), grid)
+        heights = values(canvas.tree(str(found.function)), grid)
         top = float(found.level or np.median(heights))
         levels = top * (np.arange(1, 5 if basin else 8) / 5) ** 2
         ax.contour(*grid.values(), heights, levels, colors=BLUE, linewidths=0.6, alpha=0.7)
@@ -82,7 +83,7 @@ def attraction(found: Lyapunov, *, window: Any = None, ax: Axes | None = None) -
         ax, grid, Shape(found.region).margin(grid), colors=ORANGE, linestyles="--"
     ):
         ax.plot([], [], color=ORANGE, linestyle="--", label="given region")
-    u, v = (np.ma.masked_invalid(canvas.values(canvas.tree(f), grid)) for f in found.field.values())
+    u, v = (np.ma.masked_invalid(values(canvas.tree(f), grid)) for f in found.field.values())
     ax.streamplot(
         grid[names[0]], grid[names[1]], u, v, color=GREY, linewidth=0.6, density=1.1, arrowsize=0.8
     )

@@ -14,7 +14,7 @@ from certify.algebra.fields import simplest
 from certify.algebra.numbers import Point, from_float, to_float
 from certify.algebra.polynomials import coefficients, substitute
 from certify.kernel.polynomial import Monomial, Polynomial
-from certify.kernel.statement import Atom, Auxiliary
+from certify.kernel.statement import Atom, Auxiliary, is_auxiliary
 from certify.points.system import Flags, Floats, Indices, float_coefficients
 
 Bounds = tuple[fmpq | None, fmpq | None]
@@ -268,7 +268,7 @@ def _triangular(equations: list[Polynomial]) -> list[Solved]:
 
 
 def _solved(equation: Polynomial, names: list[str]) -> Solved:
-    last = sorted(names, key=lambda name: (name.startswith("_"), name), reverse=True)[:8]
+    last = sorted(names, key=lambda name: (is_auxiliary(name), name), reverse=True)[:8]
     return min((Solved(name, coefficients(equation, name)) for name in last), key=_cost)
 
 
@@ -276,7 +276,7 @@ def _cost(step: Solved) -> tuple[bool, int, int, int]:
     """Defined variables come first, then those that keep a point rational."""
     parts = step.parts
     return (
-        not step.name.startswith("_"),
+        not is_auxiliary(step.name),
         len(parts),
         parts[-1].degree() and parts[0].degree(),
         -len(parts[-1].terms),

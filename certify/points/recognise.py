@@ -12,6 +12,7 @@ from flint import fmpq, fmpq_poly, fmpz_mat
 from certify.algebra.fields import RATIONALS, Field, X, real_fields, simplest
 from certify.algebra.numbers import Point, from_float, to_float
 from certify.kernel.polynomial import Polynomial
+from certify.kernel.statement import is_auxiliary
 from certify.points.polish import Equations, Precise, stationary
 from certify.runtime.budget import Budget
 
@@ -150,7 +151,7 @@ class Solution:
         rank = int((singular > 1e-11 * singular.max(initial=1)).sum())
         freedom = np.linalg.norm(directions[rank:], axis=0)
         choices = [
-            (size * (0.05 if names[k].startswith("_") else 1), names[k])
+            (size * (0.05 if is_auxiliary(names[k]) else 1), names[k])
             for k, size in zip(moving, freedom.tolist(), strict=True)
             if size > 1e-4 and names[k] in self.names and names[k] not in refused
         ]

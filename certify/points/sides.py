@@ -21,7 +21,7 @@ def sides(problem: Problem, point: Point) -> tuple[str, ...]:
         text = unparse(comparison)
         if len(text) > WIDTH:
             text = f"{text[: WIDTH // 2].rstrip()} ... {text[-WIDTH // 2 :].lstrip()}"
-        verdict = "true" if evaluation.holds(comparison) else "false"
+        verdict = "true" if evaluation.truth(comparison) else "false"
         left, right = _values(evaluation, comparison)
         lines.append(f"{text} is {verdict}: the left side is {left}, the right side is {right}")
     return tuple(lines)

@@ -8,7 +8,7 @@ from itertools import groupby
 from flint import fmpq
 
 from certify.kernel.polynomial import Polynomial
-from certify.kernel.statement import Auxiliary, Problem
+from certify.kernel.statement import Auxiliary, Problem, is_auxiliary
 from certify.kernel.steps import Cases, Proof, Quotient, Root, Split, Step
 from certify.kernel.syntax import Node
 from certify.terms.trees import joined, number, power
@@ -64,7 +64,7 @@ def expanded(polynomial: Polynomial, values: Values) -> Node:
 
 
 def _powers(monomial: tuple[str, ...], values: Values) -> Iterator[Node]:
-    for name, run in groupby(sorted(monomial, key=lambda name: name[0] == "_")):
+    for name, run in groupby(sorted(monomial, key=is_auxiliary)):
         yield raised(values.get(name) or variable(name), len(list(run)))
 
 

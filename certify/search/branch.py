@@ -7,7 +7,7 @@ from functools import lru_cache
 
 from certify.algebra.polynomials import leading, primitive, variables
 from certify.kernel.polynomial import Polynomial
-from certify.kernel.statement import Atom, Fact, Or
+from certify.kernel.statement import Atom, Fact, Or, Relation
 from certify.kernel.steps import Proof, Quotient, Root
 from certify.proof.lemmas import Lemma, Reason, absurd, assemble, clash
 
@@ -62,7 +62,7 @@ class Branch:
                 child.implied.add(moved)
         return child
 
-    def find(self, polynomial: Polynomial, *relations: str) -> Atom | None:
+    def find(self, polynomial: Polynomial, *relations: Relation) -> Atom | None:
         """A known fact about a multiple of the polynomial; for an inequality, a positive one."""
         normal, sign = _normal(polynomial)
         for relation in relations:
@@ -135,7 +135,7 @@ class Branch:
         """A refutation of the facts that the branch began with."""
         return proof and assemble(self.steps, proof)
 
-    def having(self, *relations: str) -> list[Atom]:
+    def having(self, *relations: Relation) -> list[Atom]:
         return [atom for atom in self.atoms if atom.relation in relations]
 
     def generators(self) -> list[Atom]:

@@ -5,7 +5,7 @@ from __future__ import annotations
 from math import inf
 
 from certify.algebra.numbers import Point
-from certify.kernel.statement import Atom
+from certify.kernel.statement import Atom, is_auxiliary
 from certify.kernel.steps import Proof
 from certify.search.branch import Branch
 from certify.search.hierarchy import Hierarchy
@@ -97,7 +97,9 @@ def _with_goal(branch: Branch, context: Context) -> Search:
 
     def hardness(atom: Atom) -> tuple[int, int, int]:
         polynomial = atom.polynomial
-        roots = sum(name[0] == "_" for name in polynomial.variables()) * (len(polynomial.terms) > 1)
+        roots = sum(is_auxiliary(name) for name in polynomial.variables()) * (
+            len(polynomial.terms) > 1
+        )
         return roots, polynomial.degree(), len(polynomial.terms)
 
     child = branch.child(strategy="goal")

@@ -6,14 +6,14 @@ from flint import fmpq
 
 from certify.algebra.polynomials import monomial
 from certify.kernel.polynomial import ONE, Monomial, Polynomial
-from certify.kernel.statement import Atom
+from certify.kernel.statement import Atom, Relation
 from certify.kernel.steps import Block, Identity, Proof
 from certify.proof.lemmas import UNIT, Product, ratio, squeezed
 from certify.sdp.exact.assembly import merged
 from certify.search.branch import Branch
 
 
-def _variable(branch: Branch, name: str, *relations: str) -> Atom | None:
+def _variable(branch: Branch, name: str, *relations: Relation) -> Atom | None:
     return branch.find(Polynomial.variable(name), *relations)
 
 

@@ -10,7 +10,8 @@ from typing import Any
 from flint import fmpq, fmpq_poly
 
 from certify.algebra.fields import RATIONALS, Field, isolate
-from certify.algebra.numbers import SIGNS, Point, exact
+from certify.algebra.numbers import Point, exact, signs_of
+from certify.kernel.syntax import COMPARISONS
 from certify.smtlib.script import Script
 from certify.smtlib.terms import BOOL, Term
 
@@ -43,8 +44,8 @@ class Model:
             return self.field.sign(value) > 0 if term.sort == BOOL else value
         if op == "ite":
             return args[1] if args[0] else args[2]
-        if op in SIGNS:
-            return self.field.sign(args[0] - args[1]) in SIGNS[op]
+        if op in COMPARISONS:
+            return self.field.sign(args[0] - args[1]) in signs_of(COMPARISONS[op])
         if term.sort == BOOL:
             # `true` is the conjunction of nothing, and `false` the disjunction.
             return not args[0] if op == "not" else all(args) if op in ("and", "true") else any(args)

@@ -15,9 +15,10 @@ from operator import add, mul
 from flint import arb, ctx, fmpq, fmpq_poly
 
 from certify.algebra.fields import Interval, midpoint, root_bound, sign
-from certify.algebra.numbers import SIGNS, Point
+from certify.algebra.numbers import Point
 from certify.kernel.statement import Problem
-from certify.kernel.syntax import Node
+from certify.kernel.syntax import COMPARISONS, Node
+from certify.terms.fold import Ordered
 
 PRECISIONS = [64 << 2 * step for step in range(7)]
 
@@ -56,7 +57,7 @@ class Radical:
 Value = fmpq | fmpq_poly | Radical
 
 
-class Evaluation:
+class Evaluation(Ordered[Value]):
     """Raises `Undefined` if any term is undefined, whatever the formula around it."""
 
     def __init__(self, point: Point) -> None:
@@ -64,42 +65,19 @@ class Evaluation:
         self.variables: dict[str, Value] = {**point.coordinates, **point.rationals}
         self.roots: dict[tuple[object, int], Value] = {}
 
-    def holds(self, node: Node) -> bool:
-        if node.op == "false":
-            return False
-        if node.op in SIGNS:
-            return self.compare(*map(self.value, node.args)) in SIGNS[node.op]
-        parts = list(map(self.holds, node.args))
-        return not parts[0] if node.op == "not" else all(parts) if node.op == "and" else any(parts)
+    def number(self, value: fmpq) -> Value:
+        return value
 
-    def value(self, node: Node) -> Value:
-        if node.op == "number":
-            return node.number
-        if node.op == "variable":
-            return self.variables[node.name]
-        values = list(map(self.value, node.args))
-        first = values[0]
-        if node.op == "+":
-            return self._sum(values)
-        if node.op == "*":
-            return self._product(values)
-        if node.op in ("negative", "abs"):
-            keep = node.op == "abs" and self.sign(first) >= 0
-            return first if keep else self._product([first, fmpq(-1)])
-        if node.op in ("min", "max"):
-            better = 1 if node.op == "max" else -1
-            return reduce(lambda a, b: b if self.compare(b, a) == better else a, values)
-        if node.op == "inverse":
-            return self._inverse(first)
-        exponent = {"^": node.number, "sqrt": fmpq(1, 2)}[node.op]
+    def variable(self, name: str) -> Value:
+        return self.variables[name]
+
+    def negative(self, part: Value) -> Value:
+        return self.product([part, fmpq(-1)])
+
+    def power(self, base: Value, exponent: fmpq) -> Value:
         if exponent.q > 1:
-            first = self._root(first, int(exponent.q))
-        return self._power(self._inverse(first) if exponent < 0 else first, abs(int(exponent.p)))
-
-    def compare(self, left: Value, right: Value) -> int:
-        if left is right:
-            return 0
-        return self.sign(self._sum([left, self._product([right, fmpq(-1)])]))
+            base = self._root(base, int(exponent.q))
+        return self._power(self.inverse(base) if exponent < 0 else base, abs(int(exponent.p)))
 
     def sign(self, value: Value) -> int:
         if isinstance(value, fmpq):
@@ -144,23 +122,24 @@ class Evaluation:
         lower = element.denom().bit_length() + degree * leading
         return Radical(lambda bits: self.field.ball(element, bits), upper, lower)
 
-    def _sum(self, values: list[Value]) -> Value:
-        plain = self._reduced(reduce(add, _plain(values), fmpq(0)))
-        parts = [value for value in values if isinstance(value, Radical)]
-        if not parts:
+    def sum(self, parts: list[Value]) -> Value:
+        plain = self._reduced(reduce(add, _plain(parts), fmpq(0)))
+        radicals = [value for value in parts if isinstance(value, Radical)]
+        if not radicals:
             return plain
-        parts.append(self._radical(plain))
-        lower = sum(part.lower for part in parts)
-        upper = max(part.upper - part.lower for part in parts) + lower + len(parts).bit_length()
-        return _combine(add, parts, upper, lower)
+        radicals.append(self._radical(plain))
+        lower = sum(part.lower for part in radicals)
+        upper = max(part.upper - part.lower for part in radicals) + len(radicals).bit_length()
+        return _combine(add, radicals, upper + lower, lower)
 
-    def _product(self, values: list[Value]) -> Value:
-        plain = self._reduced(reduce(mul, _plain(values), fmpq(1)))
-        parts = [value for value in values if isinstance(value, Radical)]
-        if not parts or plain == 0:
+    def product(self, parts: list[Value]) -> Value:
+        plain = self._reduced(reduce(mul, _plain(parts), fmpq(1)))
+        radicals = [value for value in parts if isinstance(value, Radical)]
+        if not radicals or plain == 0:
             return plain
-        parts.append(self._radical(plain))
-        return _combine(mul, parts, sum(p.upper for p in parts), sum(p.lower for p in parts))
+        radicals.append(self._radical(plain))
+        upper, lower = sum(part.upper for part in radicals), sum(part.lower for part in radicals)
+        return _combine(mul, radicals, upper, lower)
 
     def _power(self, base: Value, exponent: int) -> Value:
         if isinstance(base, fmpq):
@@ -168,14 +147,14 @@ class Evaluation:
         if exponent < 2:
             return base if exponent else fmpq(1)
         half = self._power(base, exponent // 2)
-        return self._product([half, half, base] if exponent % 2 else [half, half])
+        return self.product([half, half, base] if exponent % 2 else [half, half])
 
-    def _inverse(self, value: Value) -> Value:
-        if not self.sign(value):
+    def inverse(self, part: Value) -> Value:
+        if not self.sign(part):
             raise Undefined
-        if isinstance(value, Radical):
-            return Radical(lambda bits: 1 / value.ball(bits), value.lower, value.upper, value.roots)
-        return 1 / value if isinstance(value, fmpq) else self.field.inverse(value)
+        if isinstance(part, Radical):
+            return Radical(lambda bits: 1 / part.ball(bits), part.lower, part.upper, part.roots)
+        return 1 / part if isinstance(part, fmpq) else self.field.inverse(part)
 
     def _root(self, value: Value, order: int) -> Value:
         side = self.sign(value)
@@ -211,7 +190,7 @@ def refutes(problem: Problem, point: Point) -> bool:
     """Whether it is certain that every term is defined, the givens hold and the claim fails."""
     evaluation = Evaluation(point)
     try:
-        return all(map(evaluation.holds, problem.given)) and not evaluation.holds(problem.claim)
+        return all(map(evaluation.truth, problem.given)) and not evaluation.truth(problem.claim)
     except (Undefined, Undecided):
         return False
 
@@ -222,7 +201,7 @@ def feasible(problem: Problem, point: Point) -> bool:
     try:
         for comparison in comparisons(problem.claim):
             list(map(evaluation.value, comparison.args))
-        return all(map(evaluation.holds, problem.given))
+        return all(map(evaluation.truth, problem.given))
     except (Undefined, Undecided):
         return False
 
@@ -233,6 +212,6 @@ def enclosure(term: Node, point: Point, bits: int = 64) -> Interval:
 
 
 def comparisons(formula: Node) -> list[Node]:
-    if formula.op in SIGNS:
+    if formula.op in COMPARISONS:
         return [formula]
     return [comparison for part in formula.args for comparison in comparisons(part)]

@@ -7,7 +7,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from flint import fmpq, fmpz
 
 from certify.kernel.errors import Limits
-from certify.kernel.syntax import FUNCTIONS, RELATIONS, Node, parse
+from certify.kernel.syntax import COMPARISONS, FUNCTIONS, Node, Op, parse
 
 FALSE = Node("false")
 TRUE = Node("not", (FALSE,))
@@ -51,7 +51,7 @@ def constant(node: Node, limits: Limits) -> fmpq:
     return node.number if node.op == "number" else parse(f"x^({unparse(node)})", limits).number
 
 
-def joined(op: str, parts: Sequence[Node]) -> Node:
+def joined(op: Op, parts: Sequence[Node]) -> Node:
     """A sum, a product, an `and` or an `or`. One part is itself."""
     return parts[0] if len(parts) == 1 else Node(op, tuple(parts))
 
@@ -114,7 +114,7 @@ def _text(node: Node, floor: int) -> str:
     elif op == "false":
         return op
     else:
-        binding = _RELATION if op in RELATIONS else {"or": _OR, "and": _AND}.get(op, _ATOM)
+        binding = _RELATION if op in COMPARISONS else {"or": _OR, "and": _AND}.get(op, _ATOM)
         for part in node.args:
             parts.append(_text(part, _OR if op in FUNCTIONS else max(binding + 1, _NOT)))
         text = f"{op}({', '.join(parts)})" if op in FUNCTIONS else f" {op} ".join(parts)

@@ -7,7 +7,7 @@ from flint import fmpq
 
 from certify import InputError, Limits, language
 from certify.kernel.errors import ParseError
-from certify.kernel.syntax import RELATIONS, Node, parse
+from certify.kernel.syntax import COMPARISONS, Node, parse
 
 LIMITS = Limits()
 SPELLINGS = {">=": ["≥", r"\ge "], "<=": ["⩽", r"\leq "], "!=": ["≠", r"\ne "], "=": ["=="]}
@@ -29,8 +29,8 @@ def random_term(rng, depth):
 
 
 def random_formula(rng, depth):
-    op = rng.choice([*RELATIONS, *["and", "or", "not"] * 2 * bool(depth)])
-    if op in RELATIONS:
+    op = rng.choice([*COMPARISONS, *["and", "or", "not"] * 2 * bool(depth)])
+    if op in COMPARISONS:
         return Node(op, (random_term(rng, 3), random_term(rng, 1)))
     return Node(op, tuple(random_formula(rng, depth - 1) for _ in range(1 if op == "not" else 2)))
 
@@ -52,7 +52,7 @@ def typed(rng, node):
         return text
     if node.op == "^":
         return parts[0] + rng.choice(["**(%s)", "^{%s}"]) % node.number
-    if node.op in (*RELATIONS, "and", "or"):
+    if node.op in (*COMPARISONS, "and", "or"):
         return f" {rng.choice(SPELLINGS.get(node.op, [node.op.upper()]))} ".join(parts)
     forms = {
         "negative": ["−%s"],
@@ -104,6 +104,8 @@ def test_random_text_is_refused_or_becomes_canonical():
         except InputError as error:
             assert not isinstance(error, ParseError), text
             continue
-        assert parse(statement.prove, LIMITS).op in (*RELATIONS, "and", "or", "not", "false"), text
+        assert parse(statement.prove, LIMITS).op in (*COMPARISONS, "and", "or", "not", "false"), (
+            text
+        )
         accepted += 1
     assert accepted > 300

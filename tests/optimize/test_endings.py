@@ -80,7 +80,7 @@ def test_a_distant_wall_is_not_mistaken_for_no_wall():
 
 def test_a_curve_starts_after_every_change_of_sign():
     germ = Germ({"x": Ratio(fmpq_poly([0, 1]))})
-    assert germ.holds(parse("sqrt((x - 900)^2) >= 5 and 1/(x - 70) > 0", certify.Limits()))
+    assert germ.truth(parse("sqrt((x - 900)^2) >= 5 and 1/(x - 70) > 0", certify.Limits()))
     assert germ.start >= 905
     for term in ("sqrt(-x)", "1/(x - x)", "sqrt(x^2 + 1)"):
         with pytest.raises(Undefined):

@@ -18,7 +18,7 @@ ROOT_TWO = Point(real_fields(X**2 - 2)[1], {"x": X, "y": fmpq_poly([3])})
 
 
 def holds(text, point=ROOT_TWO):
-    return Evaluation(point).holds(parse(text, Limits()))
+    return Evaluation(point).truth(parse(text, Limits()))
 
 
 def test_simplest_has_the_least_denominator():

@@ -12,7 +12,7 @@ from flint import fmpq
 
 from certify.algebra.polynomials import monomial, monomials
 from certify.kernel.polynomial import Monomial, Polynomial
-from certify.kernel.statement import Atom
+from certify.kernel.statement import Atom, Relation
 from certify.kernel.steps import Block
 from certify.sdp.exact.assembly import Multiples, merged
 
@@ -21,7 +21,7 @@ class Condition(NamedTuple):
     """`polynomial` is a sum of squares times `facts`, or for "=" a sum of multiples of them."""
 
     polynomial: Polynomial
-    relation: str = ">="
+    relation: Relation = ">="
     facts: tuple[Atom, ...] = ()
     vector: tuple[str, ...] = ()  # variables in which the polynomial is a quadratic form
     degree: int = 0  # the least degree of the identity, not counting `vector`

@@ -14,6 +14,7 @@ from certify import language
 from certify.algebra.polynomials import coefficients, derivative, monomial, substitute
 from certify.kernel.errors import InputError, Limits
 from certify.kernel.polynomial import Monomial, Polynomial
+from certify.kernel.statement import Relation
 from certify.kernel.syntax import parse
 from certify.language.source import brief
 from certify.optimize.decimals import fraction
@@ -257,7 +258,7 @@ def monomial_of(term: object) -> Monomial:
 class Constraint:
     """What comparing expressions gives: `difference` is >= 0, > 0 or = 0. Pass it to `require`."""
 
-    def __init__(self, difference: Expression, relation: str) -> None:
+    def __init__(self, difference: Expression, relation: Relation) -> None:
         self.difference, self.relation = difference, relation
 
     def __bool__(self) -> bool:

@@ -12,7 +12,7 @@ from certify import language
 from certify.algebra.polynomials import monomial, monomials
 from certify.kernel.errors import InputError, Limits
 from certify.kernel.polynomial import ONE, Polynomial
-from certify.kernel.statement import Atom, Problem
+from certify.kernel.statement import Atom, Problem, Relation
 from certify.language.source import brief
 from certify.programs.modelling.calls import limited, require_tolerance
 from certify.programs.modelling.conditions import form, fresh_vector, generic, split
@@ -194,7 +194,7 @@ class Program:
     def _add(
         self,
         polynomial: Polynomial,
-        relation: str,
+        relation: Relation,
         given: object,
         degree: int | None,
         relaxation: str | None,

@@ -15,7 +15,7 @@ from certify.algebra.polynomials import monomial
 from certify.certificate import Certificate
 from certify.kernel.errors import InputError, Limits
 from certify.kernel.polynomial import Polynomial
-from certify.kernel.statement import Atom, Statement
+from certify.kernel.statement import Atom, Relation, Statement
 from certify.optimize.decimals import fraction
 from certify.programs.modelling import optimum
 from certify.programs.modelling.calls import Printed, quiet
@@ -43,7 +43,7 @@ class Requirement(NamedTuple):
     """`polynomial` `relation` 0, wherever the givens hold."""
 
     polynomial: Polynomial
-    relation: str
+    relation: Relation
     given: tuple[str, ...] = ()
     vector: tuple[str, ...] = ()
     degree: int | None = None

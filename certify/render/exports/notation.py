@@ -10,7 +10,7 @@ from importlib.resources import files
 from flint import fmpq
 
 from certify.kernel.polynomial import Polynomial
-from certify.kernel.syntax import RELATIONS, Node
+from certify.kernel.syntax import COMPARISONS, Node
 from certify.render import trees
 from certify.terms.trees import joined, power
 
@@ -118,7 +118,7 @@ class Notation:
             return f"-{self.text(args[0], _POWER)}", _SIGNED
         if op == "^" and not is_root(node):
             return f"{self.base(args[0])}{self.caret}{node.number}", _POWER
-        if op in RELATIONS:
+        if op in COMPARISONS:
             return self.comparison(op, *args), _SUM
         if op in ("and", "or", "not", "false"):
             return self.connective(op, args), _SUM
@@ -145,7 +145,7 @@ class Notation:
     def connective(self, op: str, args: tuple[Node, ...]) -> str:
         if op in ("false", "not"):
             return " ".join([self.spellings[op], *map(self.atom, args)])
-        parts = (self.text(arg) if arg.op in RELATIONS else self.atom(arg) for arg in args)
+        parts = (self.text(arg) if arg.op in COMPARISONS else self.atom(arg) for arg in args)
         return f" {self.spellings[op]} ".join(parts)
 
     def call(self, node: Node) -> str:

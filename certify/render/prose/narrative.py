@@ -12,7 +12,7 @@ from certify.algebra.polynomials import leading
 from certify.kernel.check import Verified
 from certify.kernel.statement import Atom, Fact
 from certify.kernel.steps import Cases, Identity, Proof, Quotient, Root, Split, Step
-from certify.kernel.syntax import RELATIONS, Node
+from certify.kernel.syntax import COMPARISONS, Node
 from certify.render import trees
 from certify.render.prose.routine import is_routine, outside_premises, premises, tidied
 from certify.render.prose.wording import Wording, summands
@@ -217,7 +217,7 @@ def _prominence(atom: Atom) -> tuple[int, bool]:
 
 
 def _negation(formula: Node) -> Node:
-    if formula.op in RELATIONS:
+    if formula.op in COMPARISONS:
         return formula._replace(op=_OPPOSITES[formula.op])
     return formula.args[0] if formula.op == "not" else Node("not", (formula,))
 

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 
-from certify.kernel.syntax import RELATIONS, Node
+from certify.kernel.syntax import COMPARISONS, Node
 from certify.render.exports.notation import is_root, spell
 from certify.terms.trees import unparse, walk
 
@@ -40,7 +40,7 @@ def tex(node: Node) -> str:
         return r"\lnot " + _bracketed(tex(args[0]), node)
     parts = (_bracketed(tex(a), a) if a.op in ("and", "or") else tex(a) for a in args)
     symbol = _SYMBOLS.get(op, op)
-    return (f" {symbol} " if op in RELATIONS else rf" \;{symbol}\; ").join(parts)
+    return (f" {symbol} " if op in COMPARISONS else rf" \;{symbol}\; ").join(parts)
 
 
 def signed(term: Node) -> str:

@@ -14,7 +14,7 @@ from certify.algebra.polynomials import content, factor, leading, primitive
 from certify.kernel.polynomial import ONE, Polynomial
 from certify.kernel.statement import Atom, Fact, Or, Problem
 from certify.kernel.steps import Identity, Proof
-from certify.kernel.syntax import RELATIONS, Node
+from certify.kernel.syntax import COMPARISONS, Node
 from certify.render import trees
 from certify.render.blocks import common_unit, squares
 from certify.render.prose.routine import is_routine, premises
@@ -58,7 +58,7 @@ class Wording:
             is_tiresome = (len(unparse(term)) - _BRIEF_TERM) * uses[name] > 2 * _LONG_TERM
             self.values[name] = self.name(term, "t") if is_tiresome else term
         for node in (part for tree in (*problem.given, problem.claim) for part in walk(tree)):
-            if node.op in RELATIONS:
+            if node.op in COMPARISONS:
                 for left, right in (node.args, node.args[::-1]):
                     if left != number(0):
                         self.remember(_difference(left, right))

@@ -9,7 +9,7 @@ from flint import fmpq, fmpq_mat
 
 from certify.algebra.polynomials import combine, primitive, to_univariate, variables
 from certify.kernel.polynomial import ONE, Polynomial
-from certify.kernel.statement import Atom
+from certify.kernel.statement import Atom, is_auxiliary
 from certify.proof.transport import substitution, transported
 from certify.sdp.engines.nonnegative import least_squares
 from certify.search.branch import Branch
@@ -63,7 +63,7 @@ def box(atoms: list[Atom]) -> dict[str, tuple[fmpq, fmpq]]:
 def standard(branch: Branch) -> tuple[Images, Images]:
     """The change to standard coordinates; empty if these are standard already."""
     generators = [
-        a for a in branch.generators() if all(x[0] != "_" for x in a.polynomial.variables())
+        a for a in branch.generators() if all(not is_auxiliary(x) for x in a.polynomial.variables())
     ]
     intervals = box(generators)
     if intervals:

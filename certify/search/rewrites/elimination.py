@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from certify.algebra.polynomials import ZERO, coefficients, divide, evaluate
 from certify.kernel.polynomial import ONE, Polynomial
-from certify.kernel.statement import Atom
+from certify.kernel.statement import Atom, is_auxiliary
 from certify.kernel.steps import Proof
 from certify.proof.lemmas import UNIT, Product, rescaled
 from certify.search import signs
@@ -17,7 +17,7 @@ _LEMMA_SECONDS = 0.03
 
 def age(name: str) -> tuple[bool, int, str]:
     """Sorts auxiliary variables first, the statement's own by their number."""
-    return name[0] != "_", len(name), name
+    return not is_auxiliary(name), len(name), name
 
 
 def linear_variables(equation: Atom) -> list[str]:
@@ -38,7 +38,7 @@ def next_quotient(branch: Branch) -> tuple[Atom, str] | None:
     found: list[tuple[tuple[bool, int, str], int, int, Atom, str]] = []
     for equation in branch.having("="):
         newest = max(
-            (x for x in equation.polynomial.variables() if x[0] == "_"), key=age, default=""
+            (x for x in equation.polynomial.variables() if is_auxiliary(x)), key=age, default=""
         )
         if newest in linear_variables(equation):
             found.append(
@@ -50,7 +50,7 @@ def next_quotient(branch: Branch) -> tuple[Atom, str] | None:
     for equation in branch.having("="):
         terms = equation.polynomial.terms
         for name in linear_variables(equation) if len(terms) == 2 else ():
-            if name[0] == "_" and (name,) in terms and sum(name in m for m in terms) == 1:
+            if is_auxiliary(name) and (name,) in terms and sum(name in m for m in terms) == 1:
                 return equation, name
     return None
 
@@ -71,7 +71,7 @@ def next_graph(branch: Branch) -> tuple[Atom, str] | None:
         terms = equation.polynomial.terms
         for name in linear_variables(equation):
             if [m for m in terms if name in m] == [(name,)] and all(
-                x[0] != "_" for m in terms for x in m
+                not is_auxiliary(x) for m in terms for x in m
             ):
                 return equation, name
     return None
@@ -151,7 +151,7 @@ def prove_weak(branch: Branch, polynomial: Polynomial, context: Context) -> Atom
         atom
         for atom in branch.having(">=", ">", "=")
         if atom != branch.goal
-        and all(x[0] != "_" or x in names for x in atom.polynomial.variables())
+        and all(not is_auxiliary(x) or x in names for x in atom.polynomial.variables())
     )
     if "sign" in branch.used or (weak, facts) in context.unproved:
         return None

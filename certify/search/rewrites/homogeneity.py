@@ -10,7 +10,7 @@ from flint import fmpq
 
 from certify.algebra.polynomials import coefficients
 from certify.kernel.polynomial import ONE, Monomial, Polynomial
-from certify.kernel.statement import Atom
+from certify.kernel.statement import Atom, is_auxiliary
 from certify.kernel.steps import Identity
 from certify.proof.lemmas import UNIT, Product, ratio
 from certify.sdp.build.grading import Grading
@@ -32,7 +32,7 @@ def radicals(branch: Branch) -> list[Radical]:
     """The auxiliary variables that are roots, innermost first."""
     found: dict[str, Radical] = {}
     for equation in branch.having("="):
-        names = sorted((x for x in equation.polynomial.variables() if x[0] == "_"), key=age)
+        names = sorted((x for x in equation.polynomial.variables() if is_auxiliary(x)), key=age)
         for name in reversed(names):
             constant, *middle, slope = coefficients(equation.polynomial, name)
             if middle and constant and not any(middle) and name not in found:
@@ -75,7 +75,11 @@ def homogenise(branch: Branch) -> bool:
             form = ONE - equation.polynomial * (1 / constant)  # equal to 1
             step = weights.degree(form)
             others = [atom for atom in branch.atoms if atom != equation]
-            if not step or not weights.is_form(form) or any(x[0] == "_" for x in form.variables()):
+            if (
+                not step
+                or not weights.is_form(form)
+                or any(is_auxiliary(x) for x in form.variables())
+            ):
                 continue
             if all(
                 len({weights.weight(m) % step for m in a.polynomial.terms}) == 1 for a in others

@@ -9,7 +9,7 @@ from flint import fmpq_mat
 
 from certify.algebra.polynomials import monomial, variables
 from certify.kernel.polynomial import ONE, Polynomial
-from certify.kernel.statement import Atom
+from certify.kernel.statement import Atom, is_auxiliary
 from certify.kernel.steps import Identity, Proof, Quotient, Root
 from certify.proof.lemmas import UNIT, Product, ratio
 from certify.sdp.build.ideal import Ideal
@@ -183,7 +183,7 @@ def _split_monomials(branch: Branch, roots: list[Radical], context: Context) -> 
     """Beside sqrt(x), roots of monomials become monomials in the roots of the variables."""
     varying = [root for root in roots if root.radicand.degree()]
     names = variables(root.radicand for root in varying)
-    if all(root.radicand.degree() > 1 for root in varying) or any(x[0] == "_" for x in names):
+    if all(root.radicand.degree() > 1 for root in varying) or any(is_auxiliary(x) for x in names):
         return False
     if any(root.slope != ONE or list(root.radicand.terms.values()) != [1] for root in varying):
         return False
@@ -208,7 +208,7 @@ def _cancel_powers(branch: Branch, roots: list[Radical], context: Context) -> bo
             continue
         order = gcd(*(m.count(name) for m, _ in terms for name in m))
         larger, smaller = (monomial(m[:: order or 1]) for m, _ in terms)
-        rooted = any(name[0] == "_" for name in atom.polynomial.variables())
+        rooted = any(is_auxiliary(name) for name in atom.polynomial.variables())
         if order > 1 and rooted and signs.evident(branch, larger + smaller):
             _cancel(branch, atom, larger, smaller, order)
             return True
@@ -246,7 +246,7 @@ def _parametrise(branch: Branch, roots: list[Radical], context: Context) -> bool
     """Where the radicands are independent linear forms, the roots can be the coordinates."""
     varying = [root for root in roots if root.radicand.degree()]
     names = variables(root.radicand for root in varying)
-    if len(varying) != len(names) or any(name[0] == "_" for name in names):
+    if len(varying) != len(names) or any(is_auxiliary(name) for name in names):
         return False
     if not varying or any(root.slope != ONE or root.radicand.degree() > 1 for root in varying):
         return False

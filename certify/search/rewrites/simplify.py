@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from certify.algebra.polynomials import divide, factor, monomial, multiply
 from certify.kernel.polynomial import ONE, Monomial, Polynomial
-from certify.kernel.statement import Atom
+from certify.kernel.statement import Atom, Relation
 from certify.kernel.steps import Block, Identity, Proof
 from certify.proof.lemmas import UNIT, Product, ratio, rescaled, squeezed
 from certify.search import signs
@@ -156,7 +156,7 @@ def _drop_from_equation(branch: Branch, atom: Atom, powers: Factors) -> None:
 
 def _drop_from_inequality(branch: Branch, atom: Atom, unit: Polynomial, powers: Factors) -> None:
     strict = atom.relation == ">"
-    enough = (">", ">=") if strict else (">",)  # to divide by a factor
+    enough: tuple[Relation, ...] = (">", ">=") if strict else (">",)  # to divide by a factor
     dropped, kept = Product(), []
     for base, power in powers:
         sign = 0

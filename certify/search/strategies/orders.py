@@ -8,7 +8,7 @@ from math import factorial
 
 from certify.algebra.polynomials import rename
 from certify.kernel.polynomial import Polynomial
-from certify.kernel.statement import Atom
+from certify.kernel.statement import Atom, is_auxiliary
 from certify.kernel.steps import Proof, Split
 from certify.proof.lemmas import either, needs
 from certify.proof.transport import transported
@@ -27,7 +27,7 @@ def _at_least(larger: str, smaller: str) -> Atom:
 
 def by_order(branch: Branch, group: Group, context: Context) -> Search:
     """`group` must keep the goal, the generators and the equations."""
-    orbits = [group.orbit(x, lambda name, g: g[name]) for x in group.names if x[0] != "_"]
+    orbits = [group.orbit(x, lambda name, g: g[name]) for x in group.names if not is_auxiliary(x)]
     names = max(map(sorted, orbits), key=len, default=[])
     if not 2 <= len(names) <= 5 or factorial(len(names)) > _MOST_CHAMBERS * len(group):
         return None

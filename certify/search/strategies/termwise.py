@@ -15,7 +15,7 @@ from flint import fmpq, fmpq_poly
 from certify.algebra.numbers import Point
 from certify.algebra.polynomials import coefficients, derivative, evaluate, to_univariate
 from certify.kernel.polynomial import Monomial, Polynomial
-from certify.kernel.statement import Atom
+from certify.kernel.statement import Atom, is_auxiliary
 from certify.kernel.steps import Identity
 from certify.proof.lemmas import UNIT, Product, ratio
 from certify.search.branch import Branch
@@ -35,14 +35,14 @@ def by_tangent_lines(branch: Branch, context: Context) -> Search:
     goal = branch.goal
     if not isinstance(goal, Atom) or ">" not in goal.relation or "termwise" in branch.used:
         return None
-    if sum(name[0] == "_" for name in goal.polynomial.variables()) < _FEWEST_TERMS:
+    if sum(is_auxiliary(name) for name in goal.polynomial.variables()) < _FEWEST_TERMS:
         return None
     givens = [atom for atom in branch.atoms if atom != goal]
     definitions = _definitions(givens)
     terms = _terms(goal.polynomial, definitions)
     if len(terms) < _FEWEST_TERMS or max(map(len, terms)) > _WIDEST_TERM:
         return None
-    plain = [a for a in givens if all(x[0] != "_" for x in a.polynomial.variables())]
+    plain = [a for a in givens if all(not is_auxiliary(x) for x in a.polynomial.variables())]
     points = [_diagonal(branch, definitions, value) for value in _diagonal_values(plain)]
     feasible = [p for p in points if p and all(map(Point.rational(p).satisfies, givens))]
     if not feasible:
@@ -97,7 +97,7 @@ def _definitions(givens: Sequence[Atom]) -> dict[str, Polynomial]:
     """The first equation in which each auxiliary variable is the newest, innermost first."""
     found: dict[str, Polynomial] = {}
     for polynomial, relation in givens:
-        names = [x for x in polynomial.variables() if x[0] == "_"]
+        names = [x for x in polynomial.variables() if is_auxiliary(x)]
         if names and relation == "=":
             found.setdefault(max(names, key=age), polynomial)
     return {name: found[name] for name in sorted(found, key=age)}
