@@ -41,16 +41,24 @@ class Task(NamedTuple):
     given: tuple[str, ...]
 
 
-def statement(claim: object, given: object = (), limits: Limits | None = None) -> Statement:
+def statement(
+    claim: object, given: object = (), limits: Limits | None = None, known: Iterable[str] = ()
+) -> Statement:
     """The claim and its givens in canonical syntax."""
     if isinstance(claim, Statement):
         given = [*map(Canonical, claim.given), *_listed(given)]
         claim = Canonical(claim.prove)
-    found = task("prove", claim, given, limits)
+    found = task("prove", claim, given, limits, known)
     return Statement(found.given, found.text)
 
 
-def task(goal: str, target: object, given: object = (), limits: Limits | None = None) -> Task:
+def task(
+    goal: str,
+    target: object,
+    given: object = (),
+    limits: Limits | None = None,
+    known: Iterable[str] = (),
+) -> Task:
     """A claim or an objective with its givens. A path, or text with keywords, is a problem file."""
     limits = limits or Limits()
     if isinstance(target, os.PathLike):
@@ -60,7 +68,7 @@ def task(goal: str, target: object, given: object = (), limits: Limits | None = 
         if starts_with_keyword(text := visible(target)):
             return _laid_out(text, "the problem", goal, given, limits)
     role = "claim" if goal == "prove" else "objective"
-    (text,), givens = _read(role, [target], _listed(given), [], limits)
+    (text,), givens = _read(role, [target], _listed(given), [], limits, known)
     return Task(goal, text, givens)
 
 
@@ -73,10 +81,16 @@ def read_problem(
 
 
 def terms(
-    values: Iterable[object], given: object = (), limits: Limits | None = None
+    values: Iterable[object],
+    given: object = (),
+    limits: Limits | None = None,
+    known: Iterable[str] = (),
 ) -> tuple[tuple[str, ...], tuple[str, ...]]:
-    """Terms and givens that share their variables, each in canonical syntax."""
-    return _read("term", list(values), _listed(given), [], limits or Limits())
+    """Terms and givens that share their variables, each in canonical syntax.
+
+    The givens end with the signs of SymPy symbols. The `known` names are variables beyond doubt.
+    """
+    return _read("term", list(values), _listed(given), [], limits or Limits(), known)
 
 
 def term(value: object, limits: Limits | None = None) -> str:
@@ -133,6 +147,7 @@ def _read(
     given: Sequence[object],
     variables: list[Source],
     limits: Limits,
+    known: Iterable[str] = (),
 ) -> tuple[tuple[str, ...], tuple[str, ...]]:
     """Read the texts of one problem together, since each can make a name of another ambiguous."""
     with bounded_stack():
@@ -145,6 +160,7 @@ def _read(
             else:
                 entries.append(_Entry("given", origin, value, objects))
         scope = Scope([name for line in variables for name in declared_names(line, limits)])
+        scope.add_names(known)
         for entry in entries:
             scope.add_names(entry.names)
             if entry.tokens:
