@@ -107,7 +107,7 @@ def _short(bound: Fraction, side: int) -> str:
 
 
 def enclose(data: Data, tolerance: float, limits: Limits, budget: Budget) -> Enclosure:
-    search = _Search(Pencil(data), tolerance, limits, budget)
+    search = _Enclosing(Pencil(data), tolerance, limits, budget)
     for step, share in (
         (search.estimate, 0.4),
         (search.dual, 0.6),
@@ -119,7 +119,7 @@ def enclose(data: Data, tolerance: float, limits: Limits, budget: Budget) -> Enc
     return search.result()
 
 
-class _Search:
+class _Enclosing:
     def __init__(self, pencil: Pencil, tolerance: float, limits: Limits, budget: Budget) -> None:
         self.pencil, self.tolerance, self.limits, self.budget = pencil, tolerance, limits, budget
         self.cone = DualCone(pencil, pencil.cost)

@@ -27,7 +27,7 @@ class Data(NamedTuple):
 
 
 def parse(text: str, origin: str, limits: Limits) -> Data:
-    reader = _Reader(text, limits)
+    reader = _SdpaReader(text, limits)
     try:
         return reader.data()
     except InputError as error:
@@ -37,7 +37,7 @@ def parse(text: str, origin: str, limits: Limits) -> Data:
         ) from None
 
 
-class _Reader:
+class _SdpaReader:
     def __init__(self, text: str, limits: Limits) -> None:
         self.limits, self.number, self.digits = limits, 0, 0
         self.lines = self.words(plain(visible(text)))

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import suppress
 from dataclasses import replace
+from enum import StrEnum
 from functools import partial
 from math import sqrt
 from typing import NamedTuple
@@ -18,18 +19,26 @@ from certify.sdp.engines.problem import (
     FloatSDP,
     Iterate,
     SolverFailure,
+    Status,
     require_memory,
     scalar,
 )
 
-Engine = Callable[[FloatSDP, Budget], Iterator[Iterate]]
-ENGINES = ("clarabel", "interior", "projection")
+
+class Engine(StrEnum):
+    CLARABEL = "clarabel"
+    INTERIOR = "interior"
+    DUAL_SIDE = "dual side"  # applies to few problems, so users cannot name it
+    PROJECTION = "projection"  # ignores the cost, so it only finds centres
+
+
+ENGINES = tuple(engine.value for engine in Engine if engine is not Engine.DUAL_SIDE)
 
 
 class Centre(NamedTuple):
     """What is known of the positive definite solutions of homogeneous equations."""
 
-    kind: str  # "interior", "boundary" (all solutions seem singular) or "infeasible"
+    status: Status
     blocks: list[Floats]
     iterate: Iterate | None = None
 
@@ -37,11 +46,13 @@ class Centre(NamedTuple):
 def _works(sdp: FloatSDP) -> dict[Engine, float]:
     """Rough operations an iteration, for each engine that applies."""
     works: dict[Engine, float] = {
-        interior.iterates: min(interior.dense_work(sdp), interior.schur_work(sdp)),
-        conic.iterates: sum(30.0 * width**3 + 1e5 for width in sdp.widths) + 2e4 * sdp.height + 1e8,
+        Engine.INTERIOR: min(interior.dense_work(sdp), interior.schur_work(sdp)),
+        Engine.CLARABEL: sum(30.0 * width**3 + 1e5 for width in sdp.widths)
+        + 2e4 * sdp.height
+        + 1e8,
     }
     if dual.suits(sdp):
-        works[dual.iterates] = dual.work(sdp)
+        works[Engine.DUAL_SIDE] = dual.work(sdp)
     return works
 
 
@@ -54,20 +65,21 @@ def seconds(sdp: FloatSDP) -> float:
 def iterates(sdp: FloatSDP, budget: Budget, engine: str | None) -> Iterator[Iterate]:
     """Ever better iterates, from the engine that suits the problem unless one is named."""
     works = _works(sdp)
-    chosen: Engine = conic.iterates if engine == "clarabel" else interior.iterates
-    if engine is None:
-        chosen = min(works, key=works.__getitem__)
-    if chosen is conic.iterates:
-        needed = sum(100 * width**2 for width in sdp.widths)
-    elif chosen is interior.iterates:
-        needed = 40 * max(sdp.height, *(block.count for block in sdp.blocks)) ** 2
-    else:
-        needed = 40 * sum(sdp.widths) * (sum(sdp.widths) + len(sdp.free_cost) - sdp.height)
+    chosen = min(works, key=works.__getitem__) if engine is None else Engine(engine)
+    match chosen:
+        case Engine.CLARABEL:
+            run, needed = conic.iterates, sum(100 * width**2 for width in sdp.widths)
+        case Engine.INTERIOR | Engine.PROJECTION:
+            run = interior.iterates
+            needed = 40 * max(sdp.height, *(block.count for block in sdp.blocks)) ** 2
+        case Engine.DUAL_SIDE:
+            run = dual.iterates
+            needed = 40 * sum(sdp.widths) * (sum(sdp.widths) + len(sdp.free_cost) - sdp.height)
     require_memory(needed)
     if engine is None and works[chosen] > 1e11 * max(budget.remaining(), 0.1):
         raise SolverFailure("it is too large for the time that is left")
     try:
-        yield from chosen(sdp, budget)
+        yield from run(sdp, budget)
     except np.linalg.LinAlgError:
         return  # rounding errors have taken over; the iterates so far stand
 
@@ -75,7 +87,7 @@ def iterates(sdp: FloatSDP, budget: Budget, engine: str | None) -> Iterator[Iter
 def optimum(sdp: FloatSDP, budget: Budget, engine: str | None, tolerance: float) -> Iterate:
     """The iterate with the least error. The caller judges whether that is small enough."""
     best, least = None, np.inf
-    for iterate in iterates(sdp, budget, None if engine == "projection" else engine):
+    for iterate in iterates(sdp, budget, None if engine == Engine.PROJECTION else engine):
         error = relative_error(iterate)
         if error < least:
             best, least = iterate, error
@@ -102,12 +114,12 @@ def centres(
 
     The block `anchor` is known to be nonzero in every solution that matters.
     """
-    if engine == "projection" or quick:
+    if engine == Engine.PROJECTION or quick:
         search = partial(projection.interior_points, budget=budget, rounds=40 if quick else 400)
         yield from _anchored(sdp, anchor, search)
         raise SolverFailure("projections found no interior point")
     works = _works(sdp)
-    if engine is None and sdp.sizes[anchor] == 1 and works[conic.iterates] == min(works.values()):
+    if engine is None and sdp.sizes[anchor] == 1 and works[Engine.CLARABEL] == min(works.values()):
         yield from _anchored(sdp, anchor, partial(_coarsely, budget=budget))
     # Minimise s, where X - s I solves the equations and X has the trace of I. At s = 0 the
     # central path ends in the analytic centre of the solutions, which has the greatest rank.
@@ -127,19 +139,19 @@ def centres(
             iterate.bound > 1e-11 + 10 * sum(sdp.sizes) * iterate.dual_error
             and iterate.bound > shift / 100
         ):
-            yield Centre("infeasible", blocks, iterate)
+            yield Centre(Status.INFEASIBLE, blocks, iterate)
             return
         if last is not None and iterate.gap > 2 * last.gap:
             break
         last = iterate
         margin = 2 * shift + 1e-14 + 10 * iterate.primal_error
         if shift < 0.5 and all(projection.definite(block, margin) for block in blocks):
-            yield Centre("interior", [x - shift * np.eye(len(x)) for x in blocks], iterate)
+            yield Centre(Status.INTERIOR, [x - shift * np.eye(len(x)) for x in blocks], iterate)
         if iterate.gap < 1e-13:
             break
     if last is None:
         raise SolverFailure("the engine gave no iterate")
-    yield Centre("boundary", last.primal[:count], last)
+    yield Centre(Status.BOUNDARY, last.primal[:count], last)
 
 
 def _anchored(
@@ -150,7 +162,7 @@ def _anchored(
     others = sdp.blocks[:anchor] + sdp.blocks[anchor + 1 :]
     if others:
         for blocks in search(replace(sdp, blocks=others, target=-sdp.blocks[anchor].apply(unit))):
-            yield Centre("interior", [*blocks[:anchor], unit, *blocks[anchor:]])
+            yield Centre(Status.INTERIOR, [*blocks[:anchor], unit, *blocks[anchor:]])
 
 
 def _coarsely(sdp: FloatSDP, budget: Budget) -> Iterator[list[Floats]]:

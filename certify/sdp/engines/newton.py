@@ -9,14 +9,14 @@ import numpy as np
 from scipy import linalg, sparse
 from scipy.linalg import blas, lapack
 
-from certify.sdp.engines.layout import Layout
 from certify.sdp.engines.problem import Floats, FloatSDP, Operator, triangle, unpack
+from certify.sdp.engines.stacking import Stacking
 
 RANK_TOLERANCE = 1e-11
 
 
 class Scaled(NamedTuple):
-    """The map B(x) = A(G x G') and its adjoint, on vectors of a `Layout`.
+    """The map B(x) = A(G x G') and its adjoint, on vectors of a `Stacking`.
 
     `step(v, r)` gives the x nearest to v with B(x) = r, and the y with x = v + B'(y).
     """
@@ -82,16 +82,18 @@ class DenseSystem:
             matrix = np.vstack([matrix, row / np.sqrt(total)])
             self.target = np.append(self.target, np.sqrt(total))
         self.height = len(matrix)
-        self.layout = Layout(sdp.sizes, self.height)
+        self.stacking = Stacking(sdp.sizes, self.height)
         # Padding only appends rows to a triangle, so a block's entries stay at its start.
         starts = np.cumsum([0, *sdp.widths])
         self.stacks = []
-        for members, (count, side, _) in zip(self.layout.members, self.layout.shapes, strict=True):
+        for members, (count, side, _) in zip(
+            self.stacking.members, self.stacking.shapes, strict=True
+        ):
             packed = np.zeros((count, self.height, side * (side + 1) // 2))
             for slot, k in enumerate(members):
                 packed[slot, :, : sdp.widths[k]] = matrix[:, starts[k] : starts[k + 1]]
             self.stacks.append(unpack(packed, side).reshape(count, -1, side))
-        positions = self.layout.stacks(np.arange(float(self.layout.ends[-1])))
+        positions = self.stacking.stacks(np.arange(float(self.stacking.ends[-1])))
         lower, upper, weights = [], [], []
         for stack in positions:
             i, j, weight = triangle(stack.shape[1])
@@ -99,7 +101,7 @@ class DenseSystem:
             upper.append(stack[:, j, i].T.ravel())
             weights.append(np.repeat(weight, len(stack)))
         self.lower, self.weights = np.concatenate(lower).astype(np.intp), np.concatenate(weights)
-        self.source = np.empty(self.layout.ends[-1], np.intp)
+        self.source = np.empty(self.stacking.ends[-1], np.intp)
         self.source[self.lower] = np.arange(len(self.lower))
         self.source[np.concatenate(upper).astype(np.intp)] = np.arange(len(self.lower))
 
@@ -147,7 +149,7 @@ class SchurSystem:
         self.weights = np.zeros(len(sdp.blocks)) if sdp.trace is None else sdp.trace
         self.target = self.reduce(sdp.target, float(self.weights @ sdp.sizes))
         self.height = len(self.target)
-        self.layout = Layout(sdp.sizes, 10**6)
+        self.stacking = Stacking(sdp.sizes, 10**6)
         self.patterns = [_Pattern(block) for block in sdp.blocks]
 
     def reduce(self, vector: Floats, trace: float) -> Floats:
@@ -165,8 +167,8 @@ class SchurSystem:
         return self.reduce(total, float(self.weights @ [np.trace(block) for block in blocks]))
 
     def scaled(self, factors: list[Floats], careful: bool) -> Scaled:
-        layout = self.layout
-        gs = layout.blocks(factors)
+        stacking = self.stacking
+        gs = stacking.blocks(factors)
         ws = [g @ g.T for g in gs]
         schur = np.zeros((self.sdp.height, self.sdp.height))
         for pattern, operator, w in zip(self.patterns, self.sdp.blocks, ws, strict=True):
@@ -180,7 +182,7 @@ class SchurSystem:
         factor = cholesky(schur.T)
 
         def apply(x: Floats) -> Floats:
-            blocks = layout.blocks(layout.stacks(x))
+            blocks = stacking.blocks(stacking.stacks(x))
             return self.image([g @ block @ g.T for g, block in zip(gs, blocks, strict=True)])
 
         def adjoint(y: Floats) -> Floats:
@@ -189,7 +191,7 @@ class SchurSystem:
                 g.T @ (operator.adjoint(dual) + weight * y[-1] * np.eye(len(g))) @ g
                 for g, operator, weight in zip(gs, self.sdp.blocks, self.weights, strict=True)
             ]
-            return layout.vector(layout.padded([(block + block.T) / 2 for block in blocks]))
+            return stacking.vector(stacking.padded([(block + block.T) / 2 for block in blocks]))
 
         def step(x: Floats, residual: Floats) -> tuple[Floats, Floats]:
             y = np.zeros(self.height)

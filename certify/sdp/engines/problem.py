@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from enum import Enum, auto
 from functools import cache, cached_property
 from typing import Any, NamedTuple
 
@@ -15,6 +16,14 @@ from certify.runtime import memory
 
 Floats = NDArray[np.float64]
 Indices = NDArray[np.intp]
+
+
+class Status(Enum):
+    """What floating point says of the PSD solutions of some equations."""
+
+    INTERIOR = auto()  # one is positive definite
+    BOUNDARY = auto()  # all seem singular
+    INFEASIBLE = auto()
 
 
 class SolverFailure(Exception):

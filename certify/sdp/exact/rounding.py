@@ -41,34 +41,36 @@ class _Absorbers(NamedTuple):
     coefficient: Integers
 
 
-def rounded(model: Equilibration, point: list[Floats], budget: Budget) -> Rounded | None:
+def rounded(equilibrated: Equilibration, point: list[Floats], budget: Budget) -> Rounded | None:
     """The coarsest rounding that still looks positive definite after the projection."""
     # Entries are rounded relative to their diagonal, in steps of a power of two.
     sizes = [np.rint(np.log2(np.diagonal(x)) / 2).astype(np.intp) for x in point]
-    for size, block in zip(sizes, model.cone.blocks, strict=True):
+    for size, block in zip(sizes, equilibrated.cone.blocks, strict=True):
         true = size + block.scaled[2]
         if np.ptp(true) <= 2:
             size[:] = true.min() - block.scaled[2]
     units = [np.ldexp(1.0, size[:, None] + size) for size in sizes]
-    projector = _Projector(model, units, budget)
+    projector = _Projector(equilibrated, units, budget)
     least = min(np.linalg.eigvalsh(x / unit)[0] for x, unit in zip(point, units, strict=True))
     if least <= 0:
         return None
     coarsest = max(
-        0, int(-np.log2(least)) - (3 if len(point) < 50 and model.sdp.height < 50 else -4)
+        0, int(-np.log2(least)) - (3 if len(point) < 50 and equilibrated.sdp.height < 50 else -4)
     )
-    free, free_size = np.zeros(model.cone.width), 2 * min(int(size.min()) for size in sizes)
+    free, free_size = np.zeros(equilibrated.cone.width), 2 * min(int(size.min()) for size in sizes)
     if len(free) and len(projector.gains):  # otherwise the square system finds them
-        image = sum(block.apply(x) for block, x in zip(model.sdp.blocks, point, strict=True))
-        free = model.sdp.free_values(-np.asarray(image))
+        image = sum(block.apply(x) for block, x in zip(equilibrated.sdp.blocks, point, strict=True))
+        free = equilibrated.sdp.free_values(-np.asarray(image))
     for precision in (coarsest + extra for extra in (0, 2, 4, 6, 9, 13, 20, 30)):
         budget.check(projector.heavy)
         grid = [np.rint(np.ldexp(x / u, precision)) for x, u in zip(point, units, strict=True)]
         free_grid = np.rint(np.ldexp(free, precision - free_size))
         trial = projector.estimate(grid, np.ldexp(free_grid, free_size))
         if all(definite(x, 0.2 * least * 2.0**precision) for x in trial):
-            exponents = [s + b.scaled[2] for s, b in zip(sizes, model.cone.blocks, strict=True)]
-            shifts = [*(e[:, None] + e for e in exponents), free_size - model.free_bits]
+            exponents = [
+                s + b.scaled[2] for s, b in zip(sizes, equilibrated.cone.blocks, strict=True)
+            ]
+            shifts = [*(e[:, None] + e for e in exponents), free_size - equilibrated.free_bits]
             lowest = min(int(shift.min()) for shift in shifts if shift.size)
             *matrices, numbers = (
                 integers.nearest(x) << (shift - lowest).astype(object)
@@ -81,11 +83,11 @@ def rounded(model: Equilibration, point: list[Floats], budget: Budget) -> Rounde
 class _Projector:
     """Chooses the entries that will change. Floating-point blocks are in multiples of `units`."""
 
-    def __init__(self, model: Equilibration, units: list[Floats], budget: Budget) -> None:
-        self.model, self.units = model, units
-        self.absorbers, self.gains = _absorbers(model, units)
-        self.hard = np.setdiff1d(np.arange(model.sdp.height), self.absorbers.row)
-        self.heavy = len(self.hard) > 200 or max(model.sdp.sizes) > 200
+    def __init__(self, equilibrated: Equilibration, units: list[Floats], budget: Budget) -> None:
+        self.equilibrated, self.units = equilibrated, units
+        self.absorbers, self.gains = _absorbers(equilibrated, units)
+        self.hard = np.setdiff1d(np.arange(equilibrated.sdp.height), self.absorbers.row)
+        self.heavy = len(self.hard) > 200 or max(equilibrated.sdp.sizes) > 200
         self.entries: dict[int, Indices] = {}  # positions in the triangle, by block
         self.free = self.rows = np.zeros(0, np.intp)
         if len(self.hard) > _MOST_HARD:
@@ -95,7 +97,7 @@ class _Projector:
             self._choose_pivots()
 
     def _choose_pivots(self) -> None:
-        sdp = self.model.sdp
+        sdp = self.equilibrated.sdp
         is_hard = np.zeros(sdp.height, bool)
         is_hard[self.hard] = True
         parts, owners, places = [np.zeros((len(self.hard), 0))], [], []
@@ -139,7 +141,7 @@ class _Projector:
 
     def estimate(self, grid: list[Floats], free: Floats) -> list[Floats]:
         """The projection, in floating point."""
-        sdp, blocks = self.model.sdp, [x.copy() for x in grid]
+        sdp, blocks = self.equilibrated.sdp, [x.copy() for x in grid]
 
         def residual() -> Floats:
             rows, columns, values = sdp.free
@@ -158,7 +160,7 @@ class _Projector:
         return blocks
 
     def exact(self, matrices: list[Integers], free: Integers) -> Rounded | None:
-        cone, live = self.model.cone, self.model.live
+        cone, live = self.equilibrated.cone, self.equilibrated.live
 
         def residual() -> Integers:
             total = np.zeros(cone.height, dtype=object)
@@ -194,7 +196,7 @@ class _Projector:
 
     def _exact_columns(self, rows: Indices) -> Integers:
         """What the pivot entries add to these equations."""
-        cone = self.model.cone
+        cone = self.equilibrated.cone
         position = np.full(cone.height, -1)
         position[rows] = np.arange(len(rows))
         parts = []
@@ -234,11 +236,13 @@ def _pivot_rows(tall: Floats) -> Indices:
     return order[: tall.shape[1]]
 
 
-def _absorbers(model: Equilibration, units: list[Floats]) -> tuple[_Absorbers, Floats]:
+def _absorbers(equilibrated: Equilibration, units: list[Floats]) -> tuple[_Absorbers, Floats]:
     """For each equation that owns entries, the one with most room, and its floating coefficient."""
     found = [(*(np.zeros(0, np.intp),) * 4, np.zeros(0, object), np.zeros(0))]
-    reach = np.zeros(model.sdp.height)
-    for k, (block, operator) in enumerate(zip(model.cone.blocks, model.sdp.blocks, strict=True)):
+    reach = np.zeros(equilibrated.sdp.height)
+    for k, (block, operator) in enumerate(
+        zip(equilibrated.cone.blocks, equilibrated.sdp.blocks, strict=True)
+    ):
         rows, columns, values = operator.coefficients
         i, j, _ = triangle(len(block.products))
         room, steps = np.zeros(operator.count), np.abs(operator.lift(units[k]))

@@ -16,8 +16,8 @@ from certify.kernel.steps import Block
 from certify.runtime.budget import Budget
 from certify.runtime.stages import stage
 from certify.sdp.build.cone import Equilibration, Gram, SpectrahedralCone
-from certify.sdp.engines.choice import Centre, centres
-from certify.sdp.engines.problem import Floats, SolverFailure
+from certify.sdp.engines.choice import Centre, Engine, centres
+from certify.sdp.engines.problem import Floats, SolverFailure, Status
 from certify.sdp.exact import faces, refinement
 from certify.sdp.exact.factoring import factored
 from certify.sdp.exact.rounding import Rounded, rounded
@@ -70,17 +70,17 @@ def solve(
     functional = thin = None
     while any(block.strict for block in cone.blocks):
         with stage("build"):
-            model = cone.model
+            equilibrated = cone.model
         try:
-            outcome = _attempt(model, partial(_factor, cone, budget), budget, engine, quick)
+            outcome = _attempt(equilibrated, partial(_factor, cone, budget), budget, engine, quick)
         except SolverFailure as error:
             return Failure(str(error))
         if isinstance(outcome, GramSolution):
             return outcome
         assert outcome.iterate is not None
         if functional is None:
-            functional = -model.functional(outcome.iterate.dual)
-        if outcome.kind == "infeasible":
+            functional = -equilibrated.functional(outcome.iterate.dual)
+        if outcome.status is Status.INFEASIBLE:
             break
         with stage("round"), np.errstate(all="ignore"):
             smaller = faces.reduced(cone, outcome.iterate)
@@ -112,12 +112,12 @@ def refine(
                 refinement.Refinement(refinements[-1].cone if refinements else cone, point, budget)
             )
         try:
-            outcome = _attempt(refinements[-1].cone.model, finish, budget, "interior", False)
+            outcome = _attempt(refinements[-1].cone.model, finish, budget, Engine.INTERIOR, False)
         except SolverFailure:
             return None
         if isinstance(outcome, GramSolution):
             return outcome
-        if outcome.kind == "infeasible":
+        if outcome.status is Status.INFEASIBLE:
             return None
         point = outcome.blocks
     return None
@@ -128,24 +128,26 @@ def _anchor(cone: SpectrahedralCone) -> int:
 
 
 def _attempt(
-    model: Equilibration,
+    equilibrated: Equilibration,
     finish: Callable[[Rounded], GramSolution | None],
     budget: Budget,
     engine: str | None,
     quick: bool,
 ) -> GramSolution | Centre:
-    search, tries = centres(model.sdp, _anchor(model.cone), budget, engine, quick), 0
+    search, tries = centres(equilibrated.sdp, _anchor(equilibrated.cone), budget, engine, quick), 0
     try:
         with np.errstate(all="ignore"):
             while True:
                 with stage("solve"):
                     centre = next(search)
-                if centre.kind != "interior":
-                    return centre
-                tries += 1
+                match centre.status:
+                    case Status.BOUNDARY | Status.INFEASIBLE:
+                        return centre
+                    case Status.INTERIOR:
+                        tries += 1
                 if tries in (1, 2, 3, 5, 8):
                     with stage("round"):
-                        exact = rounded(model, centre.blocks, budget)
+                        exact = rounded(equilibrated, centre.blocks, budget)
                         if exact and (solution := finish(exact)):
                             return solution
     except np.linalg.LinAlgError as error:

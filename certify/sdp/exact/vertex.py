@@ -29,9 +29,9 @@ def _directions(size: int) -> Floats:
     return np.vstack([eye, eye[j] - eye[i], eye[j] + eye[i]])
 
 
-def vertex(model: Equilibration, anchor: int) -> GramSolution | None:
+def vertex(equilibrated: Equilibration, anchor: int) -> GramSolution | None:
     """A solution in which the square of the first basis element of block `anchor` has weight 1."""
-    cone, sdp = model.cone, model.sdp
+    cone, sdp = equilibrated.cone, equilibrated.sdp
     if sum(size * size for size in sdp.sizes) > _MOST_SQUARES or not 0 < sdp.height <= 60:
         return None
     parts = []

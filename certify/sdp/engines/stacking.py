@@ -9,7 +9,7 @@ from certify.sdp.engines.problem import Floats
 _PADDING_WORK = 150_000  # operations that cost less than the calls for one more stack
 
 
-class Layout:
+class Stacking:
     """Each stack pads its blocks to one size. A vector holds all the stacks, flattened."""
 
     def __init__(self, sizes: list[int], height: int) -> None:
