@@ -2,7 +2,7 @@
 
 A search starts in the caller's process, so that a small one costs nothing extra. Once it is slow,
 or about to make a long native call, it moves to a process that can be killed: a fork, which
-carries on from that very point, or else a fresh interpreter, which starts it again.
+carries on from that very point, or else a fresh interpreter, which starts its current phase again.
 """
 
 from __future__ import annotations
@@ -15,7 +15,7 @@ from collections.abc import Callable
 from contextlib import nullcontext, suppress
 from functools import partial
 from importlib import import_module
-from typing import TYPE_CHECKING, Any, NoReturn, TypeVar, cast
+from typing import TYPE_CHECKING, Any, NamedTuple, NoReturn, TypeVar, cast
 
 from certify.kernel.errors import InputError
 from certify.runtime import stages
@@ -45,17 +45,30 @@ class Stopped(Exception):
         return f"{self.cause} during: {self.stage}" if self.stage else self.cause
 
 
+class Phase(NamedTuple):
+    """Returned by a task that goes on with another. The picklable `note` reaches the caller."""
+
+    task: Callable[[Budget], object]
+    note: object
+
+
 class _HandedOver(BaseException):
     """Unwinds the caller's copy of a search that goes on elsewhere."""
 
 
 def guarded(
-    task: Callable[[Budget], T], time_limit: float, progress: Callable[[str], object] | None = None
+    task: Callable[[Budget], T | Phase],
+    time_limit: float,
+    progress: Callable[[str], object] | None = None,
+    noted: Callable[[Any], object] = lambda note: None,
 ) -> T:
-    """The result of the picklable `task`. Raises its exception, or `Stopped`."""
-    guard = _Guard(time_limit, progress)
+    """The result of the task's last phase. Raises its exception, or `Stopped`.
+
+    `progress` and `noted` are called in the caller's process, wherever the task runs.
+    """
+    guard = _Guard(task, time_limit, progress, noted)
     try:
-        return cast(T, guard.run(task))
+        return cast(T, guard.run())
     except OutOfTime:
         cause = TIMED_OUT
     except MemoryError:
@@ -74,13 +87,20 @@ def guarded(
 class _Guard:
     """The monitor of a search that starts in the caller's process."""
 
-    def __init__(self, time_limit: float, progress: Callable[[str], object] | None) -> None:
+    def __init__(
+        self,
+        task: Callable[[Budget], object],
+        time_limit: float,
+        progress: Callable[[str], object] | None,
+        noted: Callable[[Any], object],
+    ) -> None:
+        self.task = task
         self.budget = Budget(time_limit, self)
         # A search normally winds up by itself at the deadline. Leave it a moment for that.
         self.kill_at = self.budget.deadline + 0.04 * max(time_limit, 0) + 0.4
         self.move_at = time.monotonic() + _PATIENCE
         self.modules = len(sys.modules)
-        self.progress = progress
+        self.progress, self.noted = progress, noted
         self.stage = ""
         self.offered: Callable[[], object] = lambda: None
         self.reports: list[str] = []
@@ -88,8 +108,9 @@ class _Guard:
         self.stopwatch = stages.running()
         self.outer_stage = self.stopwatch.current if self.stopwatch else ""
         self.pid = os.getpid()
-        self.pinned = False  # no process can be started
+        self.pinned = False  # this phase cannot go to another process
         self.moved = False
+        self.restarted = False  # in a fresh interpreter, and not in a fork
         self.inbox: Inbox | None = None
         self.relay: _Relay | None = None  # set in the fork alone
 
@@ -117,6 +138,15 @@ class _Guard:
         elif not self.moved:
             self.offered, self.offers = lambda: result, self.offers + 1
 
+    def begin(self, phase: Phase) -> None:
+        if self.relay:
+            self.relay.begin(phase)
+        elif self.moved:
+            raise _HandedOver
+        else:
+            self.task, self.reports, self.offers, self.pinned = phase.task, [], 0, False
+            self.noted(phase.note)
+
     def announce(self, stage: str) -> None:
         self.stage = stage
         if self.progress:
@@ -135,11 +165,26 @@ class _Guard:
                 if isinstance(other, processes.Parent):
                     self.relay = _Relay(other)
                     return
-        self.moved = True
+        if not self.inbox.children:
+            self.restart(self.inbox)
+        self.moved = bool(self.inbox.children)
+        self.pinned = not self.moved
 
-    def run(self, task: Callable[[Budget], object]) -> object:
+    def restart(self, inbox: Inbox) -> None:
+        """Start the current phase in a fresh interpreter, if one can be had and given the task."""
+        from certify.runtime import portable, processes
+
+        if (task := portable.pickled(self.task)) is not None:
+            with suppress(OSError):
+                child = processes.spawn(_restart, inbox)
+                times = self.stopwatch.state() if self.stopwatch else None
+                child.send((self.budget.deadline, self.kill_at, times))
+                child.send(task)
+                self.restarted = True
+
+    def run(self) -> object:
         try:
-            result = task(self.budget)
+            result = _through_phases(self.task, self.budget, self.begin)
         except BaseException as error:
             if self.relay:
                 self.relay.fail(error)
@@ -151,19 +196,9 @@ class _Guard:
             if not self.moved:
                 return result
         assert self.inbox
-        if self.inbox.children:
-            return self.wait(self.inbox, [], 0)
-        from certify.runtime import processes
-
-        try:
-            child = processes.spawn(_restart, self.inbox)
-        except OSError:
-            self.pinned, self.moved = True, False
-            return task(self.budget)
-        times = self.stopwatch.state() if self.stopwatch else None
-        child.send((self.budget.deadline, self.kill_at, times))
-        child.send(task)
-        return self.wait(self.inbox, self.reports, self.offers)
+        if self.restarted:
+            return self.wait(self.inbox, self.reports, self.offers)
+        return self.wait(self.inbox, [], 0)
 
     def wait(self, inbox: Inbox, repeated_reports: list[str], repeated_offers: int) -> object:
         """The child's result. A restarted search first says again what it has said here."""
@@ -184,6 +219,8 @@ class _Guard:
                 repeated_offers -= 1
             elif kind == "offer":
                 self.offered = partial(pickle.loads, value)
+            elif kind == "note":
+                self.noted(value)
             elif kind == "times" and self.stopwatch:
                 self.stopwatch.restore(value)
             elif kind == "modules":
@@ -220,6 +257,9 @@ class _Relay:
         # Most offers are never needed, so the parent keeps them pickled.
         self.parent.send(("offer", pickle.dumps(result)))
 
+    def begin(self, phase: Phase) -> None:
+        self.parent.send(("note", phase.note))
+
     def finish(self, result: object, kind: str = "result") -> NoReturn:
         try:
             new = [name for name in sys.modules if name not in self.modules]
@@ -246,6 +286,15 @@ class _Relay:
         self.finish(error, "error")
 
 
+def _through_phases(
+    task: Callable[[Budget], object], budget: Budget, begin: Callable[[Phase], None]
+) -> object:
+    while isinstance(result := task(budget), Phase):
+        begin(result)
+        task = result.task
+    return result
+
+
 def _restart(parent: Parent) -> NoReturn:
     from certify.runtime import processes
 
@@ -256,8 +305,9 @@ def _restart(parent: Parent) -> NoReturn:
             stopwatch.restore(times)
         relay = _Relay(parent)
         try:
-            task = parent.receive()
-            result = task(Budget(deadline - time.monotonic(), relay))
+            task, budget = pickle.loads(parent.receive()), Budget(0, relay)
+            budget.deadline = deadline
+            result = _through_phases(task, budget, relay.begin)
         except BaseException as error:
             relay.fail(error)
         relay.finish(result)

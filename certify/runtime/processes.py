@@ -150,7 +150,32 @@ class _Forked:
 
 def can_fork() -> bool:
     """Another thread may hold a lock, and macOS's own libraries do not survive a fork."""
-    return sys.platform == "linux" and len(sys._current_frames()) == 1
+    if sys.platform != "linux" or len(sys._current_frames()) > 1:
+        return False
+    if _threads() > 1:
+        _rehearse_fork()
+    return _threads() == 1
+
+
+def _threads() -> int:
+    """Those of native libraries included, which Python does not know."""
+    with suppress(OSError):
+        return len(os.listdir("/proc/self/task"))
+    return 1
+
+
+def _rehearse_fork() -> None:
+    """Run the libraries' fork handlers. A pool that is safe to fork, as OpenBLAS's, then stops."""
+    mask = signal.pthread_sigmask(signal.SIG_BLOCK, signal.valid_signals())
+    try:
+        pid = ctypes.PyDLL(None).fork()  # not os.fork, whose own handlers may wait for a lock
+        if pid == 0:
+            os._exit(0)
+        if pid > 0:
+            with suppress(ChildProcessError):
+                os.waitpid(pid, 0)
+    finally:
+        signal.pthread_sigmask(signal.SIG_SETMASK, mask)
 
 
 def fork(inbox: Inbox) -> Child | Parent:

@@ -4,8 +4,12 @@ import ctypes
 import os
 import signal
 import time
+from dataclasses import dataclass
+from functools import partial
 
-from certify import InputError
+from certify import InputError, InvalidCertificate
+from certify.calls import Job, last_offer_or
+from certify.language import doubts, pace
 from certify.runtime import memory
 from certify.runtime.stages import stage
 
@@ -99,3 +103,38 @@ def staged(budget):
     with stage("check"):
         time.sleep(0.03)
     return len(ballast)
+
+
+@dataclass(frozen=True)
+class Answer:
+    text: str = ""
+    reader: int = 0
+    searcher: int = 0
+    reason: str | None = None
+    warnings: tuple[str, ...] = ()
+
+
+def read(words, how, search, budget):
+    words = list(words)
+    if how != "light":
+        pace.check(heavy=True)
+    doubts.doubt("kx is one variable", "write k*x")
+    if how == "stuck":
+        stall()
+    answer = partial(Answer, " ".join(words), os.getpid())
+    return Job(partial(search, answer), last_offer_or(answer))
+
+
+def answering(answer, budget):
+    budget.check(heavy=True)
+    return answer(os.getpid(), warnings=("its own",))
+
+
+def never_answering(answer, budget):
+    budget.check(heavy=True)
+    stall()
+
+
+def forging(answer, budget):
+    budget.check(heavy=True)
+    raise InvalidCertificate("the identity is false")

@@ -48,7 +48,7 @@ def method(request, monkeypatch):
 def script(folder, text):
     path = folder / "script.py"
     path.write_text(f"from certify.runtime.guard import *\nimport guarded_tasks as tasks\n{text}")
-    environment = {**os.environ, "PYTHONPATH": str(Path(__file__).parent)}
+    environment = {**os.environ, "PYTHONPATH": os.pathsep.join(sys.path)}
     pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "text": True}
     return subprocess.Popen([sys.executable, "-u", path], env=environment, **pipes)
 
@@ -196,6 +196,20 @@ def test_ending_the_caller_ends_the_search(tmp_path, method, number):
         if alive(searcher):
             time.sleep(0.05)
     assert not alive(searcher)
+
+
+def test_a_native_thread_forbids_a_fork_but_the_pool_of_blas_does_not(tmp_path, monkeypatch):
+    monkeypatch.setenv("OPENBLAS_NUM_THREADS", "2")
+    text = (
+        "import ctypes, numpy\n"
+        "from certify.runtime.processes import can_fork\n"
+        "numpy.ones((300, 300)) @ numpy.ones((300, 300))\n"
+        "print(can_fork())\n"
+        "libc = ctypes.CDLL(None)\n"
+        "libc.pthread_create(ctypes.byref(ctypes.c_ulong()), None, libc.pause, None)\n"
+        "print(can_fork())\n"
+    )
+    assert script(tmp_path, text).communicate() == ("True\nFalse\n", "")
 
 
 def test_available_memory_respects_a_cap(tmp_path):
