@@ -6,7 +6,6 @@ A first run notes the rows in which each strategy succeeds. Only those are run a
 """
 
 import argparse
-import inspect
 import multiprocessing
 import tempfile
 import time
@@ -17,63 +16,47 @@ import certify
 from certify import prover
 from certify.batch.rows import read_rows
 from certify.sdp.build.symmetry import Group
-from certify.search import hierarchy, refutation
-from certify.search.rewrites import coordinates, elimination, roots
-from certify.search.strategies import (
-    cases,
-    conjugates,
-    recentring,
-    sparse,
-    stronger,
-    tangents,
-    termwise,
-)
+from certify.search import hierarchy, table
+from certify.search.rewrites import clearing, roots
 
-# Where each strategy is called from, and what it returns when it has nothing to offer.
-STRATEGIES = {
+ROWS = {row.name: (rows, k) for rows in table.STRATEGIES.values() for k, row in enumerate(rows)}
+# What serves the strategies: where it is called from, and what it returns if it finds nothing.
+AIDS = {
     "as written": (prover, "by_reading", None),
-    "tangent lines": (termwise, "by_tangent_lines", None),
     "roots": (roots, "rewrite", False),
-    "homogenising": (refutation, "homogenise", False),
-    "coordinates": (coordinates, "standard", ({}, {})),
+    "homogenising": (clearing, "homogenise", False),
     "symmetry": (hierarchy, "symmetries", Group()),
     "small zeros": (hierarchy, "small_zeros", []),
     "zeros": (hierarchy, "zeros", []),
-    "refinement": (hierarchy.Hierarchy, "refinements", None),
-    "term sparsity": (sparse, "_by_terms", None),
-    "correlative sparsity": (sparse, "_by_variables", None),
-    "order": (refutation, "by_order", None),
-    "substitution": (elimination, "by_substitution", None),
-    "squaring": (conjugates, "by_squaring", None),
-    "tangents": (tangents, "by_tangents", None),
-    "denominator": (cases, "by_denominator", None),
-    "slack": (stronger, "by_dropping_slack", None),
-    "fewer facts": (stronger, "by_fewer_facts", None),
-    "goal": (refutation, "_with_goal", None),
-    "balance": (recentring, "_balanced", None),
-    "minimiser": (recentring, "at_minimiser", None),
-    "halves": (cases, "by_halves", None),
 }
+STRATEGIES = [*ROWS, *AIDS]
 
 
 def replace(name, log, removed):
     """The search may move to a child process, so successes go to a file."""
-    owner, attribute, nothing = STRATEGIES[name]
-    original = getattr(owner, attribute)
 
     def noted(value):
-        if len(value) > 1 if isinstance(value, Group) else value != nothing:
+        if len(value) > 1 if isinstance(value, Group) else value:
             with open(log, "a") as file:
                 print(name, file=file)
         return value
 
-    def search(*arguments):
-        return nothing if removed else noted((yield from original(*arguments)))
+    if name in ROWS:
+        rows, k = ROWS[name]
+        change = {"search": partial(watched, rows[k].search, noted)}
+        rows[k] = rows[k]._replace(**({"guard": lambda site: False} if removed else change))
+    else:
+        owner, attribute, nothing = AIDS[name]
+        original = getattr(owner, attribute)
+        setattr(owner, attribute, lambda *given: nothing if removed else noted(original(*given)))
 
-    def call(*arguments):
-        return nothing if removed else noted(original(*arguments))
 
-    setattr(owner, attribute, search if inspect.isgeneratorfunction(original) else call)
+def watched(start, noted, site):
+    def search(original):
+        return noted((yield from original))
+
+    started = start(site)
+    return list(map(search, started if isinstance(started, list) else [started]))
 
 
 def attempt(time_limit, without, row):
@@ -92,7 +75,7 @@ def main():
     )
     parser.add_argument("files", nargs="+", type=Path, help="rows, as `certify batch` reads them")
     parser.add_argument("--time-limit", type=float, default=10, help="seconds a row")
-    parser.add_argument("--only", nargs="+", choices=STRATEGIES, default=list(STRATEGIES))
+    parser.add_argument("--only", nargs="+", choices=STRATEGIES, default=STRATEGIES)
     options = parser.parse_args()
     rows = [row for path in options.files for row in read_rows(path, certify.Limits())]
     rows = [row for row in rows if row.goal == "prove"]

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable
+from enum import StrEnum, auto
 from functools import lru_cache
 
 from certify.algebra.polynomials import leading, primitive, variables
@@ -10,6 +11,21 @@ from certify.kernel.polynomial import Polynomial
 from certify.kernel.statement import Atom, Fact, Or, Relation
 from certify.kernel.steps import Proof, Quotient, Root
 from certify.proof.lemmas import Lemma, Reason, absurd, assemble, clash
+
+
+class Move(StrEnum):
+    """How a branch came from its parent. A move has a name of its own if some code asks for it."""
+
+    REDUCTION = auto()  # any other
+    SIGN = auto()  # a side question, which gets only the cheap strategies
+    ZEROS = auto()  # the points at which an identity says nothing
+    CASES = auto()
+    COORDINATES = auto()
+    BALANCE = auto()
+    MINIMISER = auto()
+    ORDER = auto()
+    GOAL = auto()
+    TERMWISE = auto()
 
 
 @lru_cache(maxsize=512)
@@ -24,7 +40,7 @@ class Branch:
     """`atoms` are the facts in use. Facts that were rewritten stay known, for lemmas.
 
     `goal` is the atom that stands for the negated claim. `implied` atoms follow from the others,
-    or nearly, so relaxations leave them out. `used` names the strategies that led here.
+    or nearly, so relaxations leave them out. `used` lists the moves that led here.
     """
 
     def __init__(self, facts: Iterable[Fact] = (), goal: Fact | None = None) -> None:
@@ -32,7 +48,7 @@ class Branch:
         self.ors: list[Or] = []
         self.goal: Fact | None = None
         self.implied: set[Atom] = set()
-        self.used: tuple[str, ...] = ()
+        self.used: tuple[Move, ...] = ()
         self.known: dict[tuple[Polynomial, str, int], Atom] = {}
         self.steps: list[Lemma | Root | Quotient] = []
         self.refutation: Proof | None = None  # set once two facts plainly clash
@@ -41,19 +57,19 @@ class Branch:
         if goal is not None:
             self.goal = self.assume(goal)
 
-    def child(self, *facts: Fact, strategy: str = "") -> Branch:
+    def child(self, *facts: Fact, move: Move | None = None) -> Branch:
         child = Branch()
         child.atoms, child.ors, child.known = dict(self.atoms), list(self.ors), dict(self.known)
         child.goal, child.implied = self.goal, set(self.implied)
-        child.used = (*self.used, strategy) if strategy else self.used
+        child.used = (*self.used, move) if move else self.used
         for fact in facts:
             child.assume(fact)
         return child
 
-    def mapped(self, image: Callable[[Polynomial], Polynomial], strategy: str) -> Branch:
+    def mapped(self, image: Callable[[Polynomial], Polynomial], move: Move) -> Branch:
         """A branch with the images of the atoms in use, and nothing else."""
         child = Branch()
-        child.used = (*self.used, strategy)
+        child.used = (*self.used, move)
         for atom in self.atoms:
             moved = child.assume(Atom(image(atom.polynomial), atom.relation))
             if atom == self.goal:

@@ -22,7 +22,7 @@ from certify.sdp.exact import assembly
 from certify.sdp.exact.shortening import shortened
 from certify.sdp.exact.solution import GramSolution
 from certify.search import signs
-from certify.search.branch import Branch
+from certify.search.branch import Branch, Move
 from certify.search.rewrites.simplify import factors
 from certify.search.schedule import Context, Search
 
@@ -56,7 +56,7 @@ def _conclude(branch: Branch, ansatz: Ansatz, solution: GramSolution, context: C
             (weight,), blocks = _without(ansatz, solution, [candidate])
             multiples = assembly.multiples(ansatz, solution, context.limits)
             return (shortened(Identity(weight * strict.weight, strict.facts, blocks, multiples)),)
-    if branch.used.count("zeros") >= 3:
+    if branch.used.count(Move.ZEROS) >= 3:
         return None
     common = [a for a in branch.having(">") if all(a in c.facts for c in candidates)]
     images = {}
@@ -65,7 +65,7 @@ def _conclude(branch: Branch, ansatz: Ansatz, solution: GramSolution, context: C
             term = Product(UNIT, tuple(f for f in block.facts if f not in common), block.basis[0])
             equation = Atom(Product(UNIT, term.facts).value() * term.square, "=")
             images[equation] = _Candidate(k, i, block.facts, term.square), term
-    child = branch.child(*images, strategy="zeros")
+    child = branch.child(*images, move=Move.ZEROS)
     if len(child.known) == len(branch.known):
         return None
     rest = yield from context.refute(child, context)

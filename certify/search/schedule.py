@@ -9,15 +9,13 @@ from __future__ import annotations
 from collections.abc import Callable, Generator, Sequence
 from dataclasses import dataclass, field
 from itertools import count
-from typing import TYPE_CHECKING, NamedTuple, TypeVar, cast
+from typing import NamedTuple, TypeVar, cast
 
 from certify.algebra.numbers import Point
 from certify.kernel.errors import Limits
 from certify.kernel.steps import Proof
 from certify.runtime.budget import Budget
-
-if TYPE_CHECKING:
-    from certify.search.branch import Branch
+from certify.search.branch import Branch
 
 T = TypeVar("T")
 Search = Generator[float, None, Proof | None]

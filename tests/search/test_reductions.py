@@ -10,10 +10,10 @@ from certify.kernel.statement import Problem
 from certify.runtime.budget import Budget
 from certify.search import refutation
 from certify.search.branch import Branch
-from certify.search.hierarchy import Hierarchy
-from certify.search.rewrites import elimination
+from certify.search.rewrites.clearing import clear
 from certify.search.schedule import Context, Options, run
-from certify.search.strategies import cases, conjugates, orders, tangents
+from certify.search.site import Site
+from certify.search.strategies import cases, conjugates, orders, substitution, tangents
 from certify.search.strategies.fitting import Fitting
 
 SUMS = [
@@ -23,27 +23,23 @@ SUMS = [
 ]
 
 
-def by_tangents(branch, context):
-    return tangents.by_tangents(Hierarchy(branch, context))
-
-
-def by_rational_bounds(branch, context):
+def by_rational_bounds(site):
     with mock.patch.object(Fitting, "are_bounds", return_value=False):
-        return (yield from by_tangents(branch, context))
-
-
-def by_order(branch, context):
-    return orders.by_order(branch, Hierarchy(branch, context).group, context)
+        return (yield from tangents.by_tangents(site))
 
 
 @pytest.mark.parametrize(
     ("reduction", "claim", "given"),
     [
-        *((bound, c, ["a, b > 0"]) for bound in (by_tangents, by_rational_bounds) for c in SUMS),
-        (by_order, "a^3 + b^3 + c^3 >= a^2*b + b^2*c + c^2*a", ["a, b, c > 0"]),
+        *(
+            (bound, c, ["a, b > 0"])
+            for bound in (tangents.by_tangents, by_rational_bounds)
+            for c in SUMS
+        ),
+        (orders.by_order, "a^3 + b^3 + c^3 >= a^2*b + b^2*c + c^2*a", ["a, b, c > 0"]),
         (conjugates.by_squaring, "sqrt(x^2 + y^2 + 1) >= x - y^2", []),
         (conjugates.by_squaring, "sqrt(x^2 + y^2) <= 1 + x^2 + y^4", []),
-        (elimination.by_substitution, "z + x + 1 >= 0", ["z = x^2 + x*y + y^4 + y^2"]),
+        (substitution.by_substitution, "z + x + 1 >= 0", ["z = x^2 + x*y + y^4 + y^2"]),
         (cases.by_denominator, "(x - 1)*(x + y - 2) >= 0", ["x*y + 1 >= x + y"]),
         (cases.by_halves, "x*y*(x - y) <= 1/3", ["0 <= x <= 1", "0 <= y <= 1"]),
     ],
@@ -52,8 +48,8 @@ def test_the_kernel_accepts_the_lift(reduction, claim, given):
     problem = Problem(language.statement(claim, given), certify.Limits())
     context = Context(Budget(120), Options(), problem.limits, refutation.refute)
     branch = Branch(problem.facts, *problem.negated_claim)
-    refutation._rewrite(branch, context)
+    clear(branch, context)
     assert not branch.refutation
-    proof = branch.close(run(reduction(branch, context), context.budget))
+    proof = branch.close(run(reduction(Site(branch, context)), context.budget))
     assert proof
     assert certify.check(certify.Certificate.from_proof(problem, proof))

@@ -12,13 +12,13 @@ from certify.kernel.polynomial import ONE, Polynomial
 from certify.kernel.statement import Atom, is_auxiliary
 from certify.proof.transport import substitution, transported
 from certify.sdp.engines.nonnegative import least_squares
-from certify.search.branch import Branch
+from certify.search.branch import Branch, Move
 from certify.search.schedule import Context, Search
 
 Images = dict[str, Polynomial]
 
 
-def changed(branch: Branch, context: Context, old: Images, new: Images, strategy: str) -> Search:
+def changed(branch: Branch, context: Context, old: Images, new: Images, move: Move) -> Search:
     """Search in new variables, which reuse the names. `old` and `new` are inverse to each other."""
     forward, known = substitution(old), {}
 
@@ -27,7 +27,7 @@ def changed(branch: Branch, context: Context, old: Images, new: Images, strategy
         known[moved] = polynomial
         return moved
 
-    proof = yield from context.refute(branch.mapped(image, strategy), context)
+    proof = yield from context.refute(branch.mapped(image, move), context)
     return proof and transported(proof, substitution(new), known)
 
 
@@ -75,7 +75,7 @@ def standard(branch: Branch) -> tuple[Images, Images]:
         return {}, {}
     if len(forms) > len(names) or len(names) > 40:
         return {}, {}
-    if len(forms) < len(names) and "order" not in branch.used:
+    if len(forms) < len(names) and Move.ORDER not in branch.used:
         return {}, {}  # the choice of the other coordinates would break symmetries
     rows = [[form.terms.get((name,), fmpq(0)) for name in names] for form in forms]
     echelon, rank = fmpq_mat(rows).rref()

@@ -8,9 +8,9 @@ from certify.kernel.statement import Atom, is_auxiliary
 from certify.kernel.steps import Proof
 from certify.proof.lemmas import UNIT, Product, rescaled
 from certify.search import signs
-from certify.search.branch import Branch
+from certify.search.branch import Branch, Move
 from certify.search.rewrites.simplify import factors
-from certify.search.schedule import Context, Search
+from certify.search.schedule import Context
 
 _LEMMA_SECONDS = 0.03
 
@@ -74,15 +74,6 @@ def next_graph(branch: Branch) -> tuple[Atom, str] | None:
                 not is_auxiliary(x) for m in terms for x in m
             ):
                 return equation, name
-    return None
-
-
-def by_substitution(branch: Branch, context: Context) -> Search:
-    """Fewer variables at a higher degree."""
-    if found := next_graph(branch):
-        branch = branch.child(strategy="substitution")
-        eliminate(branch, *found, context)
-        return branch.close((yield from context.refute(branch.child(), context)))
     return None
 
 
@@ -153,10 +144,10 @@ def prove_weak(branch: Branch, polynomial: Polynomial, context: Context) -> Atom
         if atom != branch.goal
         and all(not is_auxiliary(x) or x in names for x in atom.polynomial.variables())
     )
-    if "sign" in branch.used or (weak, facts) in context.unproved:
+    if Move.SIGN in branch.used or (weak, facts) in context.unproved:
         return None
     question = Branch(facts, weak.negation())
-    question.implied, question.used = set(branch.implied), ("sign",)
+    question.implied, question.used = set(branch.implied), (Move.SIGN,)
     proof = context.try_briefly(question, _LEMMA_SECONDS)
     if proof is None:
         context.unproved.add((weak, facts))

@@ -2,26 +2,32 @@
 
 from __future__ import annotations
 
-from math import prod
+from math import inf, prod
 
 from certify.kernel.polynomial import Polynomial
 from certify.kernel.statement import Atom
 from certify.kernel.steps import Cases, Proof
 from certify.proof.lemmas import either, needs
-from certify.search.branch import Branch
+from certify.search.branch import Branch, Move
 from certify.search.rewrites.coordinates import box
 from certify.search.rewrites.simplify import factors
-from certify.search.schedule import Context, Search, race
+from certify.search.schedule import Context, Search, capped, race
+from certify.search.site import Site
 
 
-def by_cases(branch: Branch, context: Context) -> Search:
+def has_or(site: Site) -> bool:
+    return bool(site.branch.ors)
+
+
+def by_cases(site: Site) -> Search:
     """Split on an `or`. Where there are many cases, also try to do without them."""
+    branch, context = site.branch, site.context
     count = prod(len(fact.cases) for fact in branch.ors[:30])
     if count < 8:
         return (yield from _cases(branch, context))
     relaxed = branch.child()
     relaxed.ors = []
-    if "cases" in branch.used:
+    if Move.CASES in branch.used:
         return context.try_briefly(relaxed, 0.004) or (yield from _cases(branch, context))
     return (yield from race([context.refute(relaxed, context), _cases(branch, context)]))
 
@@ -30,7 +36,7 @@ def _cases(branch: Branch, context: Context) -> Search:
     fact = next((fact for fact in branch.ors if fact == branch.goal), branch.ors[0])
     proofs: list[Proof] = []
     for case in fact.cases:
-        child = branch.child(strategy="cases")
+        child = branch.child(move=Move.CASES)
         child.ors.remove(fact)
         held = [child.assume(part) for part in case]
         if fact == branch.goal:
@@ -43,24 +49,51 @@ def _cases(branch: Branch, context: Context) -> Search:
     return (Cases(fact, tuple(proofs)),)
 
 
-def by_split(branch: Branch, atom: Atom, context: Context, strategy: str) -> Search:
+def _split(branch: Branch, atom: Atom, context: Context) -> Search:
     """Refute the branch where the atom holds, and where it fails."""
-    holds = yield from context.refute(branch.child(atom, strategy=strategy), context)
+    holds = yield from context.refute(branch.child(atom, move=Move.REDUCTION), context)
     if holds is None or atom not in needs(holds):
         return holds
-    fails = yield from context.refute(branch.child(atom.negation(), strategy=strategy), context)
+    fails = yield from context.refute(branch.child(atom.negation(), move=Move.REDUCTION), context)
     return fails and either(atom, holds, fails)
 
 
-def by_denominator(branch: Branch, context: Context) -> Search:
+def claims_equation(site: Site) -> bool:
+    return isinstance(site.branch.goal, Atom) and site.branch.goal.relation == "!="
+
+
+def by_sides(site: Site) -> Search:
+    """Prove an equation as two inequalities."""
+    goal = site.branch.goal
+    assert isinstance(goal, Atom)
+    return _split(site.branch, Atom(goal.polynomial, ">="), site.context)
+
+
+def has_product(site: Site) -> bool:
+    return bool(_vanishing_factors(site.branch))
+
+
+def has_few_products(site: Site) -> bool:
+    count = len(_vanishing_factors(site.branch))
+    return 0 < count <= 3 or (count > 0 and Move.ZEROS in site.branch.used)
+
+
+def by_factors(site: Site) -> Search:
+    """Split on whether the simplest factor of an equation is zero."""
+    return _split(site.branch, _vanishing_factors(site.branch)[0], site.context)
+
+
+def by_denominator(site: Site) -> Search:
     """Split on the sign of a nonzero factor of the goal, which lowers its degree."""
+    branch, context = site.branch, site.context
     if isinstance(branch.goal, Atom) and len(powers := factors(branch.goal.polynomial)[1]) > 1:
-        return (yield from by_split(branch, Atom(powers[0][0], ">"), context, "denominator"))
+        return (yield from _split(branch, Atom(powers[0][0], ">"), context))
     return None
 
 
-def by_halves(branch: Branch, context: Context) -> Search:
+def by_halves(site: Site) -> Search:
     """Cut the box across the variable on which the goal depends most."""
+    branch, context = site.branch, site.context
     intervals = box(branch.generators())
     if not intervals or not isinstance(branch.goal, Atom) or len(intervals) > 8:
         return None
@@ -68,10 +101,23 @@ def by_halves(branch: Branch, context: Context) -> Search:
     name = max(intervals, key=lambda x: sum(abs(c) * m.count(x) * (len(m) - 1) for m, c in terms))
     half = Atom(Polynomial.variable(name) - (intervals[name][0] + intervals[name][1]) / 2, ">=")
     context.budget.report("cutting the box in two")
-    return (yield from by_split(branch, half, context, "halves"))
+    return (yield from _split(branch, half, context))
 
 
-def components(branch: Branch) -> list[Branch]:
+def falls_apart(site: Site) -> bool:
+    return _components(site.branch) != [site.branch]
+
+
+def by_components(site: Site) -> list[Search]:
+    """Without the goal, a part is refuted only if the givens contradict each other."""
+    context, goal = site.context, site.branch.goal
+    return [
+        capped(context.refute(part, context), 0.1 if goal and not part.goal else inf)
+        for part in _components(site.branch)
+    ]
+
+
+def _components(branch: Branch) -> list[Branch]:
     """Facts that share no variable have a common solution if each group has one."""
     leader = {name: name for name in branch.variables()}
 
@@ -98,7 +144,7 @@ def components(branch: Branch) -> list[Branch]:
     return parts
 
 
-def vanishing_factors(branch: Branch) -> list[Atom]:
+def _vanishing_factors(branch: Branch) -> list[Atom]:
     """For each reducible equation, that its simplest factor is zero."""
     equations = sorted(
         branch.having("="), key=lambda a: (a.polynomial.degree(), len(a.polynomial.terms))

@@ -7,15 +7,17 @@ from certify.kernel.polynomial import ONE, Polynomial
 from certify.kernel.statement import Atom
 from certify.kernel.steps import Block, Identity, Proof
 from certify.proof.lemmas import UNIT, Product, either, needs, ratio
-from certify.search.branch import Branch
+from certify.search.branch import Branch, Move
 from certify.search.rewrites.elimination import prove_weak
 from certify.search.rewrites.homogeneity import Radical, radicals
 from certify.search.schedule import Context, Search
 from certify.search.signs import evident
+from certify.search.site import Site
 
 
-def by_squaring(branch: Branch, context: Context) -> Search:
+def by_squaring(site: Site) -> Search:
     """For a square root that only the goal mentions."""
+    branch, context = site.branch, site.context
     goal = branch.goal
     if not isinstance(goal, Atom) or goal.relation != ">":
         return None
@@ -32,7 +34,7 @@ def by_squaring(branch: Branch, context: Context) -> Search:
             and (len(roots) <= 2 or _stands_alone(branch, goal, root))
         ):
             context.budget.report("squaring a root")
-            child = branch.child(strategy="squaring")
+            child = branch.child(move=Move.REDUCTION)
             return child.close((yield from _square(child, goal, root, sign, context)))
     return None
 

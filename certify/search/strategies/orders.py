@@ -12,9 +12,10 @@ from certify.kernel.statement import Atom, is_auxiliary
 from certify.kernel.steps import Proof, Split
 from certify.proof.lemmas import either, needs
 from certify.proof.transport import transported
-from certify.sdp.build.symmetry import Group, Renaming
-from certify.search.branch import Branch
-from certify.search.schedule import Context, Search
+from certify.sdp.build.symmetry import Renaming
+from certify.search.branch import Branch, Move
+from certify.search.schedule import Search
+from certify.search.site import Site
 
 Order = tuple[str, ...]  # from the largest variable down
 
@@ -25,13 +26,13 @@ def _at_least(larger: str, smaller: str) -> Atom:
     return Atom(Polynomial.variable(larger) - Polynomial.variable(smaller), ">=")
 
 
-def by_order(branch: Branch, group: Group, context: Context) -> Search:
-    """`group` must keep the goal, the generators and the equations."""
+def by_order(site: Site) -> Search:
+    branch, context, group = site.branch, site.context, site.hierarchy.group
     orbits = [group.orbit(x, lambda name, g: g[name]) for x in group.names if not is_auxiliary(x)]
     names = max(map(sorted, orbits), key=len, default=[])
     if not 2 <= len(names) <= 5 or factorial(len(names)) > _MOST_CHAMBERS * len(group):
         return None
-    invariant = branch.mapped(lambda polynomial: polynomial, "order")
+    invariant = branch.mapped(lambda polynomial: polynomial, Move.ORDER)
     for atom in list(invariant.atoms):
         images = [rename(atom.polynomial, g) for g in group.renamings]
         if not all(branch.find(image, atom.relation) for image in images):

@@ -12,30 +12,38 @@ from scipy.sparse.linalg import lsqr
 from certify.algebra.polynomials import coefficients, substitute
 from certify.kernel.polynomial import Polynomial
 from certify.points.descent import local_minima
+from certify.search.branch import Move
 from certify.search.hierarchy import Hierarchy
-from certify.search.rewrites.coordinates import changed, rescaling
-from certify.search.schedule import Search, delayed
+from certify.search.rewrites.coordinates import changed, rescaling, standard
+from certify.search.schedule import Search
+from certify.search.site import Site
 
 _WIDE = 20  # bits between the largest and the smallest coefficient of a badly scaled fact
 
 
-def searches(hierarchy: Hierarchy) -> list[Search]:
-    used = hierarchy.branch.used
-    if {"balance", "minimiser", "sign"}.intersection(used):
-        return []
-    found = [delayed(_balanced(hierarchy), 0.01)]
-    if _movable(hierarchy) and (not hierarchy.generators or len(hierarchy.preordering.names) <= 8):
-        found.append(delayed(at_minimiser(hierarchy), 0.05))
-    return found
+def is_nonstandard(site: Site) -> bool:
+    return site.branch.used[-1:] != (Move.COORDINATES,) and bool(standard(site.branch)[0])
+
+
+def by_standard(site: Site) -> Search:
+    """Map a box to [-1, 1], or a simplicial cone to the orthant."""
+    return changed(site.branch, site.context, *standard(site.branch), Move.COORDINATES)
+
+
+def may_move(site: Site) -> bool:
+    hierarchy = site.hierarchy
+    small = not hierarchy.generators or len(hierarchy.preordering.names) <= 8
+    return small and _movable(hierarchy)
 
 
 def _movable(hierarchy: Hierarchy) -> bool:
     return bool(hierarchy.goal) and not (hierarchy.preordering.homogeneous or hierarchy.equations)
 
 
-def is_off_centre(hierarchy: Hierarchy) -> bool:
+def is_off_centre(site: Site) -> bool:
     """Whether a large problem has one zero. A face through it would couple all equations."""
-    if not _movable(hierarchy) or hierarchy.generators or "minimiser" in hierarchy.branch.used:
+    hierarchy = site.hierarchy
+    if not _movable(hierarchy) or hierarchy.generators or Move.MINIMISER in hierarchy.branch.used:
         return False
     large = len(hierarchy.preordering.names) > 30
     return large and len(hierarchy.zeros) == 1 and any(hierarchy.zeros[0].point.rationals.values())
@@ -49,9 +57,9 @@ def _spread(polynomials: list[Polynomial]) -> int:
     return max(int(np.ptp([_log(value) for value in p.terms.values()])) for p in polynomials)
 
 
-def _balanced(hierarchy: Hierarchy) -> Search:
+def by_balance(site: Site) -> Search:
     """Remove each variable's second-highest power, then level the coefficients."""
-    branch = hierarchy.branch
+    branch, hierarchy = site.branch, site.hierarchy
     polynomials = [atom.polynomial for atom in branch.atoms]
     before = _spread(polynomials)
     if before < _WIDE or sum(len(p.terms) for p in polynomials) > 3000:
@@ -70,7 +78,7 @@ def _balanced(hierarchy: Hierarchy) -> Search:
     if after > before - _WIDE // 2:
         return None
     hierarchy.context.budget.report("rescaling the variables")
-    return (yield from changed(branch, hierarchy.context, old, new, "balance"))
+    return (yield from changed(branch, hierarchy.context, old, new, Move.BALANCE))
 
 
 def _radii(polynomials: list[Polynomial], names: list[str]) -> dict[str, fmpq]:
@@ -88,9 +96,9 @@ def _radii(polynomials: list[Polynomial], names: list[str]) -> dict[str, fmpq]:
     return {name: fmpq(2) ** exponent for name, exponent in zip(names, exponents, strict=False)}
 
 
-def at_minimiser(hierarchy: Hierarchy) -> Search:
+def at_minimiser(site: Site) -> Search:
     """With the origin at the one point that is tight or nearly so, the face is one of monomials."""
-    context = hierarchy.context
+    context, hierarchy = site.context, site.hierarchy
     if len(hierarchy.zeros) > 1:
         return None
     if hierarchy.zeros:
@@ -106,7 +114,7 @@ def at_minimiser(hierarchy: Hierarchy) -> Search:
         return None
     yield 2e-5 * len(hierarchy.goals[0].terms)
     context.budget.report("moving the origin to the minimiser")
-    return (yield from changed(hierarchy.branch, context, old, new, "minimiser"))
+    return (yield from changed(hierarchy.branch, context, old, new, Move.MINIMISER))
 
 
 def _simple(value: float) -> fmpq:

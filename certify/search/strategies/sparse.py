@@ -8,24 +8,23 @@ from math import comb
 
 from certify.sdp.build.preordering import Summand
 from certify.sdp.build.sparsity import term_cliques, variable_cliques
-from certify.search.branch import Branch
 from certify.search.hierarchy import Hierarchy
-from certify.search.schedule import Context, Search
+from certify.search.schedule import Search
+from certify.search.site import Site
 
 _FEWEST_VARIABLES = 6
 
 
-def searches(dense: Hierarchy) -> list[Search]:
-    branch, context = dense.branch, dense.context
+def is_sparse(site: Site) -> bool:
+    dense = site.hierarchy
     if not dense.goal or len(dense.preordering.names) < _FEWEST_VARIABLES:
-        return []
+        return False
     size = dense.preordering.count(dense.lowest // 2)
-    if size < 12 or len(dense.goals[0].terms) > dense.preordering.count(dense.lowest) // 3:
-        return []
-    return [_by_terms(branch, context), _by_variables(branch, context)]
+    return size >= 12 and len(dense.goals[0].terms) <= dense.preordering.count(dense.lowest) // 3
 
 
-def _by_terms(branch: Branch, context: Context) -> Search:
+def by_terms(site: Site) -> Search:
+    branch, context = site.branch, site.context
     if branch.generators() or branch.having("="):
         return None
     yield 2e-5 * sum(len(atom.polynomial.terms) for atom in branch.atoms)
@@ -37,7 +36,8 @@ def _by_terms(branch: Branch, context: Context) -> Search:
     return (yield from ending) if ending else None
 
 
-def _by_variables(branch: Branch, context: Context) -> Search:
+def by_variables(site: Site) -> Search:
+    branch, context = site.branch, site.context
     yield 2e-5 * sum(len(atom.polynomial.terms) for atom in branch.atoms)
     hierarchy = Hierarchy(branch, context, symmetric=False)
     preordering = hierarchy.preordering

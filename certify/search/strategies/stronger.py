@@ -8,38 +8,56 @@ from flint import fmpq
 
 from certify.algebra.fields import simplest
 from certify.kernel.polynomial import Polynomial
-from certify.kernel.statement import Atom
+from certify.kernel.statement import Atom, is_auxiliary
 from certify.kernel.steps import Identity
 from certify.proof.lemmas import UNIT, Product, ratio
 from certify.search import signs
-from certify.search.branch import Branch
+from certify.search.branch import Branch, Move
 from certify.search.rewrites.elimination import prove_weak
-from certify.search.schedule import Context, Search
+from certify.search.schedule import Search
+from certify.search.site import Site
 
 _SECONDS = 0.03
 _TINY = fmpq(1, 10**9)
 
 
-def by_fewer_facts(branch: Branch, context: Context) -> Search:
+def lacks_goal(site: Site) -> bool:
+    return not site.goal
+
+
+def by_goal(site: Site) -> Search:
+    """Most strategies need a goal. In `false` or an `or`, the hardest inequality serves as one."""
+    child = site.branch.child(move=Move.GOAL)
+    child.goal = max(site.branch.generators(), key=_hardness, default=None)
+    return (yield from site.context.refute(child, site.context)) if child.goal else None
+
+
+def _hardness(atom: Atom) -> tuple[int, int, int]:
+    polynomial = atom.polynomial
+    roots = sum(map(is_auxiliary, polynomial.variables())) if len(polynomial.terms) > 1 else 0
+    return roots, polynomial.degree(), len(polynomial.terms)
+
+
+def by_fewer_facts(site: Site) -> Search:
     """The goal alone, and the givens alone: one of them may be a complete case."""
+    branch, context = site.branch, site.context
     goal = branch.goal
     if not isinstance(goal, Atom) or len(branch.atoms) == 1 or len(branch.variables()) > 10:
         return None
     for facts, own in (([], goal), ([atom for atom in branch.atoms if atom != goal], None)):
         part = Branch(facts, own)
-        part.implied, part.used = set(branch.implied), ("sign",)
+        part.implied, part.used = set(branch.implied), (Move.SIGN,)
         yield _SECONDS + 1e-5 * sum(len(atom.polynomial.terms) for atom in part.atoms)
         if proof := context.try_briefly(part, _SECONDS):
             return proof
     return None
 
 
-def by_dropping_slack(branch: Branch, context: Context) -> Search:
+def by_dropping_slack(site: Site) -> Search:
     """From f + 1e-12 >= 0, go back to f >= 0, whose equality cases can be imposed exactly."""
-    goal = branch.goal
-    if not isinstance(goal, Atom) or ">" not in goal.relation:
+    if not (goal := site.goal):
         return None
-    branch = branch.child(strategy="slack")
+    branch, context = site.branch.child(move=Move.REDUCTION), site.context
     for tight in _roundings(goal.polynomial):
         slack = tight - goal.polynomial
         held = signs.learn_evidently(branch, Atom(slack, ">")) or prove_weak(branch, slack, context)

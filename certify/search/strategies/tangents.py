@@ -21,11 +21,11 @@ from certify.kernel.statement import Atom
 from certify.kernel.steps import Identity
 from certify.proof.lemmas import UNIT, Product, either, ratio, rescaled
 from certify.search import signs
-from certify.search.branch import Branch
-from certify.search.hierarchy import Hierarchy
+from certify.search.branch import Branch, Move
 from certify.search.rewrites import elimination
 from certify.search.rewrites.homogeneity import Radical, radicals
 from certify.search.schedule import Context, Search, delayed, race
+from certify.search.site import Site
 from certify.search.strategies.fitting import Fitting
 from certify.search.strategies.termwise import enlarged, lemma
 
@@ -40,8 +40,9 @@ class _Term(NamedTuple):
     size: Product
 
 
-def by_tangents(hierarchy: Hierarchy) -> Search:
-    branch, context = hierarchy.branch.child(strategy="tangents"), hierarchy.context
+def by_tangents(site: Site) -> Search:
+    hierarchy = site.hierarchy
+    branch, context = hierarchy.branch.child(move=Move.REDUCTION), hierarchy.context
     roots = radicals(branch)
     names = {root.name for root in roots}
     if not hierarchy.goal or len(roots) < 2 or len(roots) != len(hierarchy.equations):
@@ -164,5 +165,5 @@ def _bound(
     holds = child.close((yield from _bound(child, goal, later, guesses[1:], divisor, context)))
     if holds is None or held != positive or branch.find(denominator, ">"):
         return holds
-    fails = yield from context.refute(branch.child(positive.negation(), strategy="zeros"), context)
+    fails = yield from context.refute(branch.child(positive.negation(), move=Move.ZEROS), context)
     return fails and either(positive, holds, fails)

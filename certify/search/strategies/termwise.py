@@ -18,9 +18,10 @@ from certify.kernel.polynomial import Monomial, Polynomial
 from certify.kernel.statement import Atom, is_auxiliary
 from certify.kernel.steps import Identity
 from certify.proof.lemmas import UNIT, Product, ratio
-from certify.search.branch import Branch
+from certify.search.branch import Branch, Move
 from certify.search.rewrites.elimination import age
 from certify.search.schedule import Context, Search, capped
+from certify.search.site import Site
 
 _FEWEST_TERMS = 5
 _WIDEST_TERM = 3  # in variables
@@ -30,10 +31,9 @@ _REST_SECONDS = 0.3  # the tangents may have used up more room than there was
 Values = dict[str, fmpq]
 
 
-def by_tangent_lines(branch: Branch, context: Context) -> Search:
-    """For a branch whose quotients and roots are still variables."""
-    goal = branch.goal
-    if not isinstance(goal, Atom) or ">" not in goal.relation or "termwise" in branch.used:
+def by_tangent_lines(site: Site) -> Search:
+    branch, context = site.branch, site.context
+    if not (goal := site.goal):
         return None
     if sum(is_auxiliary(name) for name in goal.polynomial.variables()) < _FEWEST_TERMS:
         return None
@@ -55,7 +55,7 @@ def by_tangent_lines(branch: Branch, context: Context) -> Search:
             return None
         steps[name] = _change(equation, point, steps, name) * (-1 / slope)
     context.budget.report("bounding each term by its tangent")
-    branch = branch.child(strategy="termwise")
+    branch = branch.child(move=Move.TERMWISE)
     for term in terms.values():
         excess = _change(term, point, steps) + evaluate(term, point) - term
         own = _reach(term.variables(), definitions)
@@ -76,7 +76,7 @@ def lemma(
 ) -> Generator[float, None, Atom | None]:
     """Prove a bound from some of the facts. Relaxations will not use it."""
     question = Branch(facts, bound.negation())
-    question.implied, question.used = set(branch.implied), ("termwise",)
+    question.implied, question.used = set(branch.implied), (Move.TERMWISE,)
     otherwise = yield from context.refute(question, context)
     if otherwise is None:
         return None

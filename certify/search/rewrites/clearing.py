@@ -1,0 +1,35 @@
+"""Apply all the rewrites, in their order."""
+
+from __future__ import annotations
+
+from certify.search.branch import Branch, Move
+from certify.search.rewrites import elimination, roots
+from certify.search.rewrites.homogeneity import homogenise
+from certify.search.rewrites.simplify import simplify
+from certify.search.schedule import Context
+
+
+def clear(branch: Branch, context: Context) -> None:
+    """Simplify, clear quotients, homogenise and eliminate, until nothing changes."""
+    while True:
+        context.budget.check()
+        simplify(branch)
+        if branch.refutation:
+            return
+        if found := elimination.next_quotient(branch):
+            elimination.eliminate(branch, *found, context)
+            continue
+        if roots.rewrite(branch, context):
+            continue
+        solved = elimination.next_solved(branch)
+        # One equation in several variables is better spent on homogenising: symmetry survives.
+        spendable = not solved or (
+            len(solved[0].polynomial.terms) > 2 and solved[0].polynomial.constant_term()
+        )
+        if spendable and Move.ZEROS not in branch.used and homogenise(branch):
+            continue
+        if not solved and (Move.ZEROS in branch.used or len(branch.variables()) == 2):
+            solved = elimination.next_graph(branch)
+        if not solved:
+            return
+        elimination.eliminate(branch, *solved, context)

@@ -1,0 +1,30 @@
+"""What a strategy is given."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from functools import cached_property
+
+from certify.kernel.statement import Atom
+from certify.search.branch import Branch
+from certify.search.hierarchy import Hierarchy
+from certify.search.schedule import Context
+
+
+@dataclass
+class Site:
+    """One branch at one stage. Rivals share it, so a strategy changes only a child of it."""
+
+    branch: Branch
+    context: Context
+
+    @cached_property
+    def hierarchy(self) -> Hierarchy:
+        """The relaxations of the branch, with its symmetries and its equality cases."""
+        return Hierarchy(self.branch, self.context)
+
+    @property
+    def goal(self) -> Atom | None:
+        """The negated claim, if that is one inequality."""
+        goal = self.branch.goal
+        return goal if isinstance(goal, Atom) and ">" in goal.relation else None

@@ -1,0 +1,95 @@
+"""Every strategy: when it applies, how long it waits, and where it is left out."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from enum import Enum, auto
+from typing import NamedTuple
+
+from certify.search.branch import Move
+from certify.search.schedule import Search
+from certify.search.site import Site
+from certify.search.strategies import (
+    cases,
+    complete,
+    conjugates,
+    orders,
+    recentring,
+    relaxations,
+    sparse,
+    stronger,
+    substitution,
+    tangents,
+    termwise,
+)
+
+
+class Stage(Enum):
+    """How far the facts have been rewritten when a strategy sees them."""
+
+    WRITTEN = auto()  # each quotient and each root is still a variable
+    CLEARED = auto()  # simplified, with no denominators
+    PRUNED = auto()  # and with the redundant facts marked
+
+
+class Turn(Enum):
+    """The ways to stay out of the race. Among such rows, the earlier goes first."""
+
+    ALONE = auto()  # its answer is final
+    FIRST = auto()  # the others start once it has failed
+
+
+class Strategy(NamedTuple):
+    name: str
+    search: Callable[[Site], Search | list[Search]]
+    delay: float | Turn  # the forecast seconds that each rival may use before it starts
+    guard: Callable[[Site], bool] = lambda site: True
+    unless: tuple[Move, ...] = ()  # it is left out of a branch that one of these led to
+
+
+_SIGN = (Move.SIGN,)
+_MOVED = (Move.SIGN, Move.BALANCE, Move.MINIMISER)
+
+# The strategies of one stage race each other and all later stages.
+STRATEGIES: dict[Stage, list[Strategy]] = {
+    Stage.WRITTEN: [
+        Strategy("cases", cases.by_cases, Turn.ALONE, cases.has_or),
+        Strategy(
+            "tangent lines",
+            termwise.by_tangent_lines,
+            Turn.FIRST,
+            relaxations.is_free,
+            (Move.TERMWISE,),
+        ),
+    ],
+    Stage.CLEARED: [
+        Strategy("components", cases.by_components, Turn.ALONE, cases.falls_apart),
+        Strategy("sides", cases.by_sides, Turn.ALONE, cases.claims_equation),
+        Strategy("few factors", cases.by_factors, Turn.ALONE, cases.has_few_products),
+        Strategy("fixed relaxation", relaxations.as_fixed, Turn.ALONE, relaxations.is_fixed),
+        Strategy("one quadratic", complete.by_quadratic, Turn.ALONE, complete.is_quadratic),
+        Strategy("one variable", complete.by_univariate, Turn.ALONE, complete.is_univariate),
+    ],
+    Stage.PRUNED: [
+        Strategy("coordinates", recentring.by_standard, Turn.ALONE, recentring.is_nonstandard),
+        Strategy("lone zero", recentring.at_minimiser, Turn.ALONE, recentring.is_off_centre),
+        Strategy("relaxations", relaxations.by_degrees, 0),
+        Strategy("term sparsity", sparse.by_terms, 0, sparse.is_sparse),
+        Strategy("correlative sparsity", sparse.by_variables, 0, sparse.is_sparse),
+        Strategy("balance", recentring.by_balance, 0.01, unless=_MOVED),
+        Strategy("minimiser", recentring.at_minimiser, 0.05, recentring.may_move, _MOVED),
+        Strategy("refinement", relaxations.by_refinement, 0, unless=_SIGN),
+        Strategy("substitution", substitution.by_substitution, 0.03, unless=_SIGN),
+        Strategy("squaring", conjugates.by_squaring, 0.05, unless=_SIGN),
+        Strategy("denominator", cases.by_denominator, 0.1, unless=_SIGN),
+        Strategy("slack", stronger.by_dropping_slack, 0.1, unless=_SIGN),
+        Strategy("fewer facts", stronger.by_fewer_facts, 0.3, unless=_SIGN),
+        Strategy("tangents", tangents.by_tangents, 0.3, unless=_SIGN),
+        Strategy("halves", cases.by_halves, 2, unless=_SIGN),
+        Strategy(
+            "goal", stronger.by_goal, 0.2, stronger.lacks_goal, (Move.SIGN, Move.ZEROS, Move.GOAL)
+        ),
+        Strategy("factors", cases.by_factors, 0.02, cases.has_product),
+        Strategy("order", orders.by_order, 0.05, unless=(Move.SIGN, Move.ORDER)),
+    ],
+}
