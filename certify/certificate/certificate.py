@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import json
 from os import PathLike
 from typing import TYPE_CHECKING
 
@@ -13,6 +12,7 @@ from certify.kernel.errors import Limits
 from certify.kernel.statement import Problem, Statement
 from certify.kernel.steps import Proof
 from certify.proof.writer import encode
+from certify.proof.writer import layout as layout
 
 if TYPE_CHECKING:
     from certify.render.blocks import Block
@@ -56,9 +56,10 @@ class Certificate:
 
     def export(self, to: str, path: str | PathLike[str] | None = None) -> str:
         """The proof for coq, lean, latex, sympy, python or matrices; also written to `path`."""
-        from certify.export import export
+        from certify.render import formats
 
-        return export(self, to, path)
+        formats.require_target(to, path)
+        return formats.write(self._verified(), to, path)
 
     @property
     def blocks(self) -> tuple[Block, ...]:
@@ -113,18 +114,3 @@ class Certificate:
 def read(path: str | PathLike[str], limits: Limits) -> bytes:
     """The file in UTF-8, however it was saved."""
     return read_text(path, limits).encode()
-
-
-def layout(value: object, indent: str = "") -> str:
-    """JSON with a line for each short object and each list of strings, such as a matrix row."""
-    inner = indent + " "
-    if isinstance(value, list) and value and isinstance(value[0], list | dict):
-        parts, brackets = [layout(item, inner) for item in value], "[]"
-    elif isinstance(value, dict):
-        parts = [f"{json.dumps(key)}: {layout(item, inner)}" for key, item in value.items()]
-        brackets = "{}"
-    else:
-        return json.dumps(value, separators=(",", ":"))
-    if indent and sum(map(len, parts)) <= _WIDTH:
-        return brackets[0] + ", ".join(parts) + brackets[1]
-    return f"{brackets[0]}\n{inner}" + f",\n{inner}".join(parts) + f"\n{indent}{brackets[1]}"

@@ -61,15 +61,28 @@ class Auxiliary(NamedTuple):
     order: int  # 2 for a square root, and so on; 0 for the other operations
     source: Node  # the argument of an inverse or a root, or the whole call, as first written
 
+    def condition(self) -> Atom | None:
+        """What must hold for the term to be defined."""
+        match self.op:
+            case "inverse":
+                return Atom(self.args[0], "!=")
+            case "root":
+                return Atom(self.args[0], ">=")
+            case "min" | "max":
+                return None
+
     def facts(self) -> list[Fact]:
-        """For an inverse or a root, the first fact is the side condition."""
+        condition = self.condition()
+        return [condition, *self.meaning()] if condition else self.meaning()
+
+    def meaning(self) -> list[Fact]:
+        """What is known of the variable where the term is defined."""
         value = Polynomial.variable(self.name)
         match self.op:
             case "inverse":
-                return [Atom(self.args[0], "!="), Atom(self.args[0] * value - 1, "=")]
+                return [Atom(self.args[0] * value - 1, "=")]
             case "root":
-                equation = Atom(value**self.order - self.args[0], "=")
-                return [Atom(self.args[0], ">="), Atom(value, ">="), equation]
+                return [Atom(value, ">="), Atom(value**self.order - self.args[0], "=")]
             case "max":
                 return _least_is_zero([value - arg for arg in self.args])
             case "min":

@@ -30,19 +30,14 @@ RESERVED = (*FUNCTIONS, *get_args(Connective), "true", "pi")
 
 _TOKEN = re.compile(rf"(?:0|[1-9][0-9]*)(?:\.[0-9]+)?|{NAME}|[<>!]=|[^ ]")
 _NAME = re.compile(NAME)
-_BINDING = {
-    "or": 1,
-    "and": 2,
-    **dict.fromkeys(COMPARISONS, 4),
-    "+": 5,
-    "-": 5,
-    "*": 6,
-    "/": 6,
-    "^": 8,
-}
-_NOT, _MINUS = 3, 7
+# How tightly each operator binds, for the parser and for every printer.
+BINDING: dict[Op, int] = {"or": 1, "and": 2, "not": 3, **dict.fromkeys(COMPARISONS.values(), 4)}
+BINDING |= {"+": 5, "*": 6, "inverse": 6, "negative": 7, "^": 8}
+_NOT, _MINUS = BINDING["not"], BINDING["negative"]
 _CHAINS: dict[str, Op] = {"or": "or", "and": "and", "+": "+", "-": "+", "*": "*", "/": "*"}
 _WRAPPERS: dict[str, Op] = {"-": "negative", "/": "inverse"}
+_INFIX = {token: BINDING[op] for token, op in {**_CHAINS, **COMPARISONS}.items()}
+_INFIX["^"] = BINDING["^"]
 
 
 class Node(NamedTuple):
@@ -91,7 +86,7 @@ class _Parser:
             self.token = next(self.tokens, "")
         else:
             left = self.operand(floor, depth)
-        while (binding := _BINDING.get(self.token, 0)) > floor:
+        while (binding := _INFIX.get(self.token, 0)) > floor:
             if self.token == "^":
                 self.take()
                 self.limits.require("nesting", depth + 1)
@@ -102,7 +97,7 @@ class _Parser:
             else:
                 op = _CHAINS[self.token]
                 parts = [left]
-                while _BINDING.get(self.token) == binding:
+                while _INFIX.get(self.token) == binding:
                     wrapper = _WRAPPERS.get(self.take())
                     part = self.expression(binding, depth)
                     parts.append(Node(wrapper, _terms(part)) if wrapper else part)

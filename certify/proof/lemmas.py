@@ -9,8 +9,9 @@ from flint import fmpq
 
 from certify.algebra.polynomials import multiply
 from certify.kernel.polynomial import ONE, Polynomial
-from certify.kernel.statement import Atom, Fact
-from certify.kernel.steps import Block, Cases, Identity, Proof, Quotient, Root, Split
+from certify.kernel.statement import Atom
+from certify.kernel.steps import Block, Identity, Proof, Split, Step
+from certify.proof.walk import needs as needs
 
 UNIT = fmpq(1)
 Multiples = Sequence[tuple[Polynomial, Atom]]
@@ -22,6 +23,12 @@ class Lemma(NamedTuple):
 
     atom: Atom
     otherwise: Reason
+
+    def split(self) -> Split:
+        return Split(self.atom, self.otherwise() if callable(self.otherwise) else self.otherwise)
+
+
+Derivation = Lemma | Step  # any step that leaves its branch open
 
 
 class Product(NamedTuple):
@@ -35,6 +42,11 @@ class Product(NamedTuple):
         return Product(
             self.weight * other.weight, self.facts + other.facts, self.square * other.square
         )
+
+    def is_positive(self) -> bool:
+        """Whether it can be the strict term of an identity."""
+        is_strict = all(fact.relation in (">", "!=") for fact in self.facts)
+        return is_strict and self.weight > 0 and self.square == ONE
 
     def value(self) -> Polynomial:
         block = self.block()
@@ -108,38 +120,37 @@ def absurd(atom: Atom) -> Proof | None:
     return None
 
 
-def needs(proof: Proof) -> set[Fact]:
-    """The facts that a proof takes from its branch."""
-    used: set[Fact] = set()
-    for step in reversed(proof):
-        if isinstance(step, Identity):
-            used.update(step.strict, (equation for _, equation in step.multiples))
-            used.update(fact for block in step.blocks for fact in block.facts)
-        elif isinstance(step, Cases):
-            used.add(step.fact)
-            for case, branch in zip(step.fact.cases, step.branches, strict=True):
-                used |= needs(branch).difference(case)
-        elif isinstance(step, Split):
-            used.discard(step.atom)
-            used |= needs(step.otherwise) - {step.atom.negation()}
-        else:
-            used.difference_update(step.facts())
-            used.add(step.radicand if isinstance(step, Root) else step.denominator)
-    return used
+def merged(blocks: Sequence[Block]) -> tuple[Block, ...]:
+    """Collect the plain squares that have the same facts."""
+    squares: dict[frozenset[Atom], tuple[tuple[Atom, ...], dict[Polynomial, fmpq]]] = {}
+    others = []
+    for block in blocks:
+        if block.rows is not None or len(set(block.facts)) < len(block.facts):
+            others.append(block)
+            continue
+        weights = squares.setdefault(frozenset(block.facts), (block.facts, {}))[1]
+        for square, weight in zip(block.basis, block.weights, strict=True):
+            weights[square] = weights.get(square, 0) + weight * block.scale
+    # The checker's work grows with the square of a block, so long sparse ones stay apart.
+    plain = [
+        Block(facts, tuple(weights)[at : at + 12], tuple(weights.values())[at : at + 12])
+        for facts, weights in squares.values()
+        for at in range(0, len(weights), 12)
+    ]
+    return (*plain, *others)
 
 
-def assemble(steps: Sequence[Lemma | Root | Quotient], rest: Proof) -> Proof:
+def assemble(steps: Sequence[Derivation], rest: Proof) -> Proof:
     """The steps that `rest` relies on, and then `rest`."""
     used, kept = needs(rest), list(reversed(rest))
     for step in reversed(steps):
-        if not isinstance(step, Lemma):
-            kept.append(step)
-            used.add(step.radicand if isinstance(step, Root) else step.denominator)
-        elif step.atom in used:
-            otherwise = step.otherwise() if callable(step.otherwise) else step.otherwise
-            kept.append(Split(step.atom, otherwise))
+        if isinstance(step, Lemma):
+            if step.atom not in used:
+                continue
             used.discard(step.atom)
-            used |= needs(otherwise) - {step.atom.negation()}
+            step = step.split()
+        kept.append(step)
+        used |= needs((step,))
     return tuple(reversed(kept))
 
 

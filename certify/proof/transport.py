@@ -2,14 +2,13 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 
 from certify.algebra.polynomials import substitute
 from certify.kernel.polynomial import ONE, Monomial, Polynomial
-from certify.kernel.statement import Atom
-from certify.kernel.steps import Cases, Identity, Proof, Root, Split, Step
-
-Image = Callable[[Polynomial], Polynomial]
+from certify.kernel.steps import Proof
+from certify.proof.walk import Image as Image
+from certify.proof.walk import mapped
 
 
 def substitution(images: Mapping[str, Polynomial]) -> Image:
@@ -39,24 +38,7 @@ def transported(proof: Proof, image: Image, known: dict[Polynomial, Polynomial])
             known[polynomial] = image(polynomial)
         return known[polynomial]
 
-    def atom(old: Atom) -> Atom:
-        return Atom(move(old.polynomial), old.relation)
+    def carried(steps: Proof) -> Proof:
+        return tuple(mapped(step, move, carried) for step in steps)
 
-    def step(old: Step) -> Step:
-        assert not isinstance(old, Cases), "each `or` is split before variables change"
-        if isinstance(old, Identity):
-            blocks = tuple(
-                block._replace(
-                    facts=tuple(map(atom, block.facts)), basis=tuple(map(move, block.basis))
-                )
-                for block in old.blocks
-            )
-            multiples = tuple((move(h), atom(equation)) for h, equation in old.multiples)
-            return Identity(old.weight, tuple(map(atom, old.strict)), blocks, multiples)
-        if isinstance(old, Split):
-            return Split(atom(old.atom), tuple(map(step, old.otherwise)))
-        if isinstance(old, Root):
-            return old._replace(radicand=atom(old.radicand))
-        return old._replace(numerator=move(old.numerator), denominator=atom(old.denominator))
-
-    return tuple(map(step, proof))
+    return carried(proof)

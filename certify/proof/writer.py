@@ -2,16 +2,19 @@
 
 from __future__ import annotations
 
+import json
 from collections import ChainMap
 from collections.abc import Iterable, Sequence
 
 from flint import fmpq
 
 from certify.kernel.statement import Fact
-from certify.kernel.steps import Block, Cases, Identity, Proof, Root, Split
+from certify.kernel.steps import Block, Cases, Identity, Proof, Quotient, Root, Split, Step
+from certify.proof.walk import conclusions, subproofs
 
 Json = dict[str, object]
 Numbers = ChainMap[Fact, str]
+_WIDTH = 100
 
 
 def encode(proof: Proof, facts: Sequence[Fact]) -> list[Json]:
@@ -26,28 +29,30 @@ def _branch(proof: Proof, inherited: Numbers, count: int, assumed: Iterable[Fact
         for fact in assumed:
             numbers[fact] = str(count)
             count += 1
-        if isinstance(step, Identity):
-            entries.append(_identity(step, numbers))
-        elif isinstance(step, Cases):
-            pairs = zip(step.branches, step.fact.cases, strict=True)
-            branches = [_branch(branch, numbers, count, case) for branch, case in pairs]
-            index = _index(step.fact, numbers)
-            entries.append({"rule": "cases", "fact": index, "branches": branches})
-        elif isinstance(step, Split):
+        inner = []
+        for case, branch in subproofs(step):  # a loop takes less of the stack than a comprehension
+            inner.append(_branch(branch, numbers, count, case))
+        entries.append(_step(step, numbers, inner))
+        assumed = conclusions(step)
+    return entries
+
+
+def _step(step: Step, numbers: Numbers, inner: list[list[Json]]) -> Json:
+    match step:
+        case Identity():
+            return _identity(step, numbers)
+        case Split():
             atom = {"polynomial": str(step.atom.polynomial), "relation": step.atom.relation}
-            otherwise = _branch(step.otherwise, numbers, count, [step.atom.negation()])
-            entries.append({"rule": "split", **atom, "otherwise": otherwise})
-            assumed = [step.atom]
-        elif isinstance(step, Root):
+            return {"rule": "split", **atom, "otherwise": inner[0]}
+        case Cases():
+            return {"rule": "cases", "fact": _index(step.fact, numbers), "branches": inner}
+        case Root():
             parts = {"order": str(step.order), "radicand": _index(step.radicand, numbers)}
-            entries.append({"rule": "root", "name": step.name, **parts})
-            assumed = step.facts()
-        else:
+            return {"rule": "root", "name": step.name, **parts}
+        case Quotient():
             index = _index(step.denominator, numbers)
             parts = {"numerator": str(step.numerator), "denominator": index}
-            entries.append({"rule": "quotient", "name": step.name, **parts})
-            assumed = step.facts()
-    return entries
+            return {"rule": "quotient", "name": step.name, **parts}
 
 
 def _index(fact: Fact, numbers: Numbers) -> str:
@@ -86,3 +91,18 @@ def _row(values: list[fmpq]) -> list[str]:
     while values and not values[-1]:
         values.pop()
     return list(map(str, values))
+
+
+def layout(value: object, indent: str = "") -> str:
+    """JSON with a line for each short object and each list of strings, such as a matrix row."""
+    inner = indent + " "
+    if isinstance(value, list) and value and isinstance(value[0], list | dict):
+        parts, brackets = [layout(item, inner) for item in value], "[]"
+    elif isinstance(value, dict):
+        parts = [f"{json.dumps(key)}: {layout(item, inner)}" for key, item in value.items()]
+        brackets = "{}"
+    else:
+        return json.dumps(value, separators=(",", ":"))
+    if indent and sum(map(len, parts)) <= _WIDTH:
+        return brackets[0] + ", ".join(parts) + brackets[1]
+    return f"{brackets[0]}\n{inner}" + f",\n{inner}".join(parts) + f"\n{indent}{brackets[1]}"

@@ -17,6 +17,7 @@ from certify.kernel.errors import InvalidCertificate
 from certify.kernel.polynomial import Polynomial
 from certify.kernel.syntax import Node
 from certify.language import to_sympy, unparse
+from certify.proof.walk import all_steps
 from certify.render import trees
 
 Matrix = tuple[tuple[Fraction, ...], ...]
@@ -120,11 +121,14 @@ class Block:
 
 def blocks(verified: Verified) -> tuple[Block, ...]:
     values, found = trees.written(verified.problem), []
-    for step in trees.steps(verified.proof):
-        if isinstance(step, steps.Root | steps.Quotient):
-            values = {**values, step.name: trees.definition(step, values)}
-        elif isinstance(step, steps.Identity):
-            found += [Block(block, values) for block in step.blocks]
+    for step in all_steps(verified.proof):
+        match step:
+            case steps.Root() | steps.Quotient():
+                values = {**values, step.name: trees.definition(step, values)}
+            case steps.Identity():
+                found += [Block(block, values) for block in step.blocks]
+            case steps.Split() | steps.Cases():
+                pass
     return tuple(found)
 
 

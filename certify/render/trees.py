@@ -9,7 +9,7 @@ from flint import fmpq
 
 from certify.kernel.polynomial import Polynomial
 from certify.kernel.statement import Auxiliary, Problem, is_auxiliary
-from certify.kernel.steps import Cases, Proof, Quotient, Root, Split, Step
+from certify.kernel.steps import Quotient, Root
 from certify.kernel.syntax import Node
 from certify.terms.trees import joined, number, power
 
@@ -81,31 +81,23 @@ def written(problem: Problem) -> dict[str, Node]:
     """The term of the statement that each auxiliary variable stands for."""
     terms = {}
     for auxiliary in problem.auxiliaries.values():
-        if auxiliary.op == "inverse":
-            terms[auxiliary.name] = inverse(argument(auxiliary, problem))
-        elif auxiliary.op == "root":
-            terms[auxiliary.name] = root(auxiliary.source, auxiliary.order)
-        else:
-            terms[auxiliary.name] = auxiliary.source
+        match auxiliary.op:
+            case "inverse":
+                terms[auxiliary.name] = inverse(argument(auxiliary, problem))
+            case "root":
+                terms[auxiliary.name] = root(auxiliary.source, auxiliary.order)
+            case "min" | "max":
+                terms[auxiliary.name] = auxiliary.source
     return terms
 
 
 def definition(step: Root | Quotient, values: Values) -> Node:
     """The term that a variable of the proof stands for."""
-    if isinstance(step, Root):
-        return root(expanded(step.radicand.polynomial, values), step.order)
-    denominator = step.denominator.polynomial
-    if denominator and denominator.degree() == 0:
-        return expanded(step.numerator * (1 / denominator.constant_term()), values)
-    return product(1, [expanded(step.numerator, values), inverse(expanded(denominator, values))])
-
-
-def steps(proof: Proof) -> Iterator[Step]:
-    """Every step in the order of the file, in which a name means its latest definition."""
-    for step in proof:
-        yield step
-        if isinstance(step, Split):
-            yield from steps(step.otherwise)
-        elif isinstance(step, Cases):
-            for branch in step.branches:
-                yield from steps(branch)
+    match step:
+        case Root():
+            return root(expanded(step.radicand.polynomial, values), step.order)
+        case Quotient():
+            top, bottom = step.numerator, step.denominator.polynomial
+            if bottom and bottom.degree() == 0:
+                return expanded(top * (1 / bottom.constant_term()), values)
+            return product(1, [expanded(top, values), inverse(expanded(bottom, values))])

@@ -2,17 +2,18 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 
 from flint import fmpq, fmpz
 
+from certify.algebra.numbers import signs_of
 from certify.kernel.errors import Limits
-from certify.kernel.syntax import COMPARISONS, FUNCTIONS, Node, Op, parse
+from certify.kernel.syntax import COMPARISONS, Comparison, Node, Op, parse
+from certify.terms.infix import CANONICAL
 
 FALSE = Node("false")
 TRUE = Node("not", (FALSE,))
 
-_OR, _AND, _NOT, _RELATION, _SUM, _PRODUCT, _MINUS, _POWER, _ATOM = range(9)
 _PLAIN_EXPONENT = 20  # 1e-20 is written out, and 1e-21 stays a power of ten
 
 
@@ -56,6 +57,21 @@ def joined(op: Op, parts: Sequence[Node]) -> Node:
     return parts[0] if len(parts) == 1 else Node(op, tuple(parts))
 
 
+def mirrored(op: Comparison) -> Comparison:
+    """The comparison with its sides exchanged."""
+    return _with_signs(-sign for sign in signs_of(op))
+
+
+def opposite(op: Comparison) -> Comparison:
+    """The comparison that holds where this one fails."""
+    return _with_signs({-1, 0, 1}.difference(signs_of(op)))
+
+
+def _with_signs(signs: Iterable[int]) -> Comparison:
+    ordered = tuple(sorted(signs))
+    return next(op for op in COMPARISONS.values() if signs_of(op) == ordered)
+
+
 def walk(node: Node) -> Iterator[Node]:
     """The node and all below it, in the order of the text."""
     waiting = [node]
@@ -77,57 +93,4 @@ def renamed(node: Node, names: Mapping[str, str]) -> Node:
 
 def unparse(node: Node) -> str:
     """Canonical text, from which the kernel's parser gives the same tree back."""
-    return _text(node, _OR)
-
-
-def _text(node: Node, floor: int) -> str:
-    """The text, in brackets if it binds less tightly than `floor`."""
-    op = node.op
-    parts: list[str] = []
-    if op == "variable":
-        return node.name
-    if op == "number":
-        text = _digits(node.number)
-        binding = _PRODUCT if "/" in text else _MINUS if text[0] == "-" else _ATOM
-    elif op == "+":
-        for part in node.args:
-            minus = bool(parts) and part.op == "negative"
-            text = _text(part.args[0] if minus else part, _PRODUCT)
-            if parts:
-                text = (" - " if minus else " + ") + (f"({text})" if text[0] == "-" else text)
-            parts.append(text)
-        text, binding = "".join(parts), _SUM
-    elif op in ("*", "inverse"):
-        for part in node.args if op == "*" else (node,):
-            if part.op == "inverse":
-                parts += ["/" if parts else "1/", _text(part.args[0], _POWER)]
-            else:
-                parts += ["*", _text(part, _POWER)] if parts else [_text(part, _MINUS)]
-        text, binding = "".join(parts), _PRODUCT
-    elif op == "negative":
-        text, binding = "-" + _text(node.args[0], _POWER), _MINUS
-    elif op == "^":
-        exponent = node.number if node.number.q == 1 and node.number >= 0 else f"({node.number})"
-        text, binding = f"{_text(node.args[0], _ATOM)}^{exponent}", _POWER
-    elif op == "not":
-        text, binding = "not " + _text(node.args[0], _ATOM), _NOT
-    elif op == "false":
-        return op
-    else:
-        binding = _RELATION if op in COMPARISONS else {"or": _OR, "and": _AND}.get(op, _ATOM)
-        for part in node.args:
-            parts.append(_text(part, _OR if op in FUNCTIONS else max(binding + 1, _NOT)))
-        text = f"{op}({', '.join(parts)})" if op in FUNCTIONS else f" {op} ".join(parts)
-    return text if binding >= floor else f"({text})"
-
-
-def _digits(value: fmpq) -> str:
-    """A decimal where there is a finite one, since only decimals parse to single numbers."""
-    if value.q == 1:
-        return str(value)
-    places = value.q.bit_length()
-    scaled = abs(value) * fmpz(10) ** places
-    if scaled.q != 1:
-        return str(value)
-    digits = str(scaled).zfill(places + 1)
-    return f"{'-' if value < 0 else ''}{digits[:-places]}.{digits[-places:].rstrip('0')}"
+    return CANONICAL.text(node).text

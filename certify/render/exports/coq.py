@@ -9,56 +9,77 @@ from __future__ import annotations
 
 from collections import ChainMap
 from collections.abc import Iterable, Sequence
+from typing import Literal
 
 from flint import fmpq, fmpq_mat, fmpz
 
 from certify.algebra.polynomials import content, primitive
 from certify.kernel.check import Verified
 from certify.kernel.polynomial import ONE, Polynomial
-from certify.kernel.statement import Atom, Fact, Or
+from certify.kernel.statement import Atom, Definition, Fact, Or
 from certify.kernel.steps import Block, Cases, Identity, Proof, Quotient, Root, Split
-from certify.kernel.syntax import Node
+from certify.kernel.syntax import Function, Node, Op
+from certify.proof.conditions import conditions
+from certify.proof.walk import all_steps
 from certify.render import trees
-from certify.render.exports.conditions import conditions
 from certify.render.exports.integral import integral
-from certify.render.exports.notation import Names, Notation, indented, is_root, prelude, wrapped
+from certify.render.exports.notation import Names, Notation, applied, indented, prelude, wrapped
+from certify.terms.infix import ATOM, Text, printed
 
+_Operation = Literal[Definition, "quotient"]
 _SIGNS = {">=": "Nonnegative", ">": "Positive", "=": "Zero", "!=": "Nonzero"}
 
 
 class _Reals(Notation):
     spellings = {"!=": "<>", "and": "/\\", "or": "\\/", "not": "~", "false": "False"}
 
-    def call(self, node: Node) -> str:
-        first, *rest = map(self.atom, node.args)
-        if node.op in ("min", "max"):
-            for other in rest[:-1]:
-                first = f"(R{node.op} {first} {other})"
-            return f"R{node.op} {first} {rest[-1]}" if rest else first
-        head = {"abs": "Rabs", "^": f"root {node.number.q}"}.get(node.op, "sqrt")
-        return f"(/ {first})" if node.op == "inverse" else f"{head} {first}"
+    def inverse(self, part: Text) -> Text:
+        return Text(f"(/ {part.within(ATOM)})", "inverse", ATOM, [part])
+
+    def root(self, radicand: Text, order: int) -> Text:
+        return applied(f"root {order}", [radicand.within(ATOM)], "^", [radicand])
+
+    def call(self, function: Function, parts: list[Text]) -> Text:
+        arguments = [part.within(ATOM) for part in parts]
+        match function:
+            case "sqrt":
+                return applied("sqrt", arguments, function, parts)
+            case "abs":
+                return applied("Rabs", arguments, function, parts)
+            case "min" | "max":
+                first, *rest = arguments
+                for other in rest[:-1]:
+                    first = f"(R{function} {first} {other})"
+                head = f"R{function} {first}" if rest else first
+                return applied(head, rest[-1:], function, parts)
 
 
-class _Terms(Notation):
+class _Reflected(_Reals):
     """The checker's own syntax for the same terms."""
 
     spellings = {**_Reals.spellings, "false": "Absurd"}
 
-    def number(self, node: Node) -> str:
-        return _integer(node.number.p)
+    def integer(self, value: fmpz) -> str:
+        return _integer(value)
 
-    def variable(self, name: str) -> str:
-        return self.names.of[name] + "'"
+    def variable(self, name: str) -> Text:
+        return printed(self.names.of[name] + "'", "variable")
 
-    def call(self, node: Node) -> str:
-        if node.op == "inverse":
-            return f"(/ {self.atom(node.args[0])})"
-        if node.op == "abs":
-            return f"Abs {self.atom(node.args[0])}"
-        first, *rest = map(self.atom, node.args)
-        order = 2 if node.op == "sqrt" else int(node.number.q)
-        operation = _operation("root" if is_root(node) else node.op, order)
-        return f"Op {operation} {first} {_list('T', rest)}"
+    def root(self, radicand: Text, order: int) -> Text:
+        return self.operation(_operation("root", order), "^", [radicand])
+
+    def call(self, function: Function, parts: list[Text]) -> Text:
+        match function:
+            case "sqrt":
+                return self.operation(_operation("root", 2), function, parts)
+            case "abs":
+                return applied("Abs", [parts[0].within(ATOM)], function, parts)
+            case "min" | "max":
+                return self.operation(_operation(function, 0), function, parts)
+
+    def operation(self, name: str, op: Op, parts: list[Text]) -> Text:
+        first, *rest = (part.within(ATOM) for part in parts)
+        return applied(f"Op {name}", [first, _list("T", rest)], op, parts)
 
 
 class _Branch:
@@ -84,11 +105,11 @@ class _Branch:
         return _list("N", (str(self.places[fact]) for fact in facts))
 
 
-class _Writer:
+class _CoqFile:
     def __init__(self, verified: Verified) -> None:
         self.problem, self.proof = verified
         self.names = Names(self.problem.variables, "R")
-        self.reals, self.terms = _Reals(self.names), _Terms(self.names)
+        self.reals, self.terms = _Reals(self.names), _Reflected(self.names)
         self.variables = list(self.names.of.values())
         self.defined: list[tuple[str, str, str]] = []  # name, value in R, entry for the checker
         self.next_meaning = 0  # the place of the disjunction about the next defined variable
@@ -105,13 +126,13 @@ class _Writer:
             meanings[auxiliary.name] = branch.count
             branch.count += 1 if auxiliary.name in side else len(auxiliary.facts())
         self.next_meaning = branch.count
-        branch.count += sum(isinstance(step, Root | Quotient) for step in trees.steps(self.proof))
+        branch.count += sum(isinstance(step, Root | Quotient) for step in all_steps(self.proof))
         lines = []
         for auxiliary in problem.auxiliaries.values():
             place, facts = meanings[auxiliary.name], auxiliary.facts()
             if condition := side.get(auxiliary.name):
                 if condition.refutation:
-                    lines += self.split(Split(condition.atom, (condition.refutation,)), branch)
+                    lines += self.split(Split(condition.atom, condition.refutation), branch)
                 lines += self.unfold(place, condition.atom, auxiliary.op, facts[1:], branch)
             else:
                 _Branch(branch.places, place).assume(facts)
@@ -156,22 +177,23 @@ class _Writer:
             "Qed.",
         ]
 
-    def define(self, name: str, op: str, args: Sequence[Polynomial], order: int) -> None:
+    def define(self, name: str, op: _Operation, args: Sequence[Polynomial], order: int) -> None:
         nodes = tuple(trees.expanded(arg, {}) for arg in args)
-        if op == "root":
-            head = "sqrt" if order == 2 else f"root {order}"
-            value = f"{head} ({self.reals.write(nodes[0])})"
-        elif op == "quotient":
-            value = " / ".join(f"({self.reals.write(node)})" for node in nodes)
-        else:
-            value = self.reals.write(Node(op, nodes))
+        match op:
+            case "root":
+                head = "sqrt" if order == 2 else f"root {order}"
+                value = f"{head} ({self.reals.write(nodes[0])})"
+            case "quotient":
+                value = " / ".join(f"({self.reals.write(node)})" for node in nodes)
+            case "inverse" | "min" | "max":
+                value = self.reals.write(Node(op, nodes))
         first, *rest = map(self.terms.write, nodes)
         index = len(self.variables) + len(self.defined) + 1
         entry = f"Define {index} {_operation(op, order)} ({first}) {_list('T', rest)}"
         self.defined.append((self.names.define(name), value, entry))
 
     def unfold(
-        self, place: int, condition: Atom, op: str, facts: Iterable[Fact], branch: _Branch
+        self, place: int, condition: Atom, op: _Operation, facts: Iterable[Fact], branch: _Branch
     ) -> list[str]:
         """Rule out that the side condition fails, and so get the facts of the variable."""
         polynomial = condition.polynomial
@@ -189,22 +211,27 @@ class _Writer:
     def branch(self, proof: Proof, branch: _Branch) -> list[str]:
         lines = []
         for step in proof:
-            if isinstance(step, Identity):
-                lines += self.identity(step, branch)
-            elif isinstance(step, Split):
-                lines += self.split(step, branch)
-            elif isinstance(step, Cases):
-                lines += self.cases(step, branch)
-            else:
-                if isinstance(step, Root):
-                    op, condition = "root", step.radicand
-                    self.define(step.name, op, [condition.polynomial], step.order)
-                else:
-                    op, condition = "quotient", step.denominator
-                    self.define(step.name, op, [step.numerator, condition.polynomial], 0)
-                lines += self.unfold(self.next_meaning, condition, op, step.facts(), branch)
-                self.next_meaning += 1
+            match step:
+                case Identity():
+                    lines += self.identity(step, branch)
+                case Split():
+                    lines += self.split(step, branch)
+                case Cases():
+                    lines += self.cases(step, branch)
+                case Root():
+                    self.define(step.name, "root", [step.radicand.polynomial], step.order)
+                    lines += self.definition(step, step.radicand, "root", branch)
+                case Quotient():
+                    parts = [step.numerator, step.denominator.polynomial]
+                    self.define(step.name, "quotient", parts, 0)
+                    lines += self.definition(step, step.denominator, "quotient", branch)
         return lines
+
+    def definition(
+        self, step: Root | Quotient, condition: Atom, op: _Operation, branch: _Branch
+    ) -> list[str]:
+        self.next_meaning += 1
+        return self.unfold(self.next_meaning - 1, condition, op, step.facts(), branch)
 
     def split(self, step: Split, branch: _Branch) -> list[str]:
         head = f"Split {_SIGNS[step.atom.relation]} ({self.terms.polynomial(step.atom.polynomial)})"
@@ -251,13 +278,15 @@ class _Writer:
 
 
 def render(verified: Verified) -> str:
-    return _Writer(verified).file()
+    return _CoqFile(verified).file()
 
 
-def _operation(op: str, order: int) -> str:
-    if op == "root":
-        return "Sqrt" if order == 2 else f"(Root {order})"
-    return op.capitalize()
+def _operation(op: _Operation, order: int) -> str:
+    match op:
+        case "root":
+            return "Sqrt" if order == 2 else f"(Root {order})"
+        case "inverse" | "quotient" | "min" | "max":
+            return op.capitalize()
 
 
 def _integer(value: fmpz) -> str:

@@ -11,21 +11,23 @@ from certify.kernel.check import Verified
 from certify.kernel.polynomial import ONE, Polynomial
 from certify.kernel.statement import Atom, Auxiliary, Fact, Or
 from certify.kernel.steps import Block, Cases, Identity, Proof, Quotient, Root, Split
-from certify.kernel.syntax import Node
+from certify.kernel.syntax import Comparison, Function, Node
+from certify.proof.conditions import conditions
 from certify.render import trees
 from certify.render.blocks import squares
-from certify.render.exports.conditions import conditions
 from certify.render.exports.notation import (
     LONGEST_SUM,
     Names,
     Notation,
+    applied,
     indented,
     is_root,
     lowered,
     prelude,
     wrapped,
 )
-from certify.terms.trees import is_constant, joined, number
+from certify.terms.infix import ATOM, Text
+from certify.terms.trees import joined, mirrored, number
 
 _RING, _NUMBERS = "(by ring1)", "(by norm_num1)"
 _NEGATIONS = {"<=": "not_le.mp", "<": "not_lt.mp", "!=": "Classical.not_not.mp"}
@@ -43,24 +45,34 @@ class _Lean(Notation):
         "false": "False",
     }
 
-    def base(self, node: Node) -> str:
+    def base(self, part: Text) -> str:
         """Without a variable or a type, Lean would take a number to be natural."""
-        return f"({self.text(node)} : ℝ)" if is_constant(node) else self.atom(node)
+        return f"({part.text} : ℝ)" if part.is_constant() else part.within(ATOM)
 
-    def comparison(self, relation: str, left: Node, right: Node) -> str:
-        first = self.base(left) if is_constant(left) and is_constant(right) else self.text(left)
-        return f"{first} {self.spellings.get(relation, relation)} {self.text(right)}"
+    def comparison(self, op: Comparison, left: Text, right: Text) -> Text:
+        if left.is_constant() and right.is_constant():
+            left = left._replace(text=self.base(left))
+        return super().comparison(op, left, right)
 
-    def call(self, node: Node) -> str:
-        *others, last = map(self.base, node.args)
-        if node.op in ("min", "max"):
-            for other in others[:0:-1]:
-                last = f"({node.op} {other} {last})"
-            return f"{node.op} {others[0]} {last}" if others else last
-        if node.op == "inverse":
-            return f"({last}⁻¹)"
-        head = {"abs": "abs", "sqrt": "Real.sqrt"}.get(node.op, f"root {node.number.q}")
-        return f"{head} {last}"
+    def inverse(self, part: Text) -> Text:
+        return Text(f"({self.base(part)}⁻¹)", "inverse", ATOM, [part])
+
+    def root(self, radicand: Text, order: int) -> Text:
+        return applied(f"root {order}", [self.base(radicand)], "^", [radicand])
+
+    def call(self, function: Function, parts: list[Text]) -> Text:
+        *others, last = map(self.base, parts)
+        match function:
+            case "sqrt":
+                return applied("Real.sqrt", [last], function, parts)
+            case "abs":
+                return applied("abs", [last], function, parts)
+            case "min" | "max":
+                for other in others[:0:-1]:
+                    last = f"({function} {other} {last})"
+                if not others:
+                    return applied(last, [], function, parts)
+                return applied(function, [others[0], last], function, parts)
 
 
 class _Disjunction(NamedTuple):
@@ -83,7 +95,7 @@ class _Scope(NamedTuple):
         return f"({lemma} {self.atoms[atom]})" if atom.relation == ">" else self.atoms[atom]
 
 
-class _Writer:
+class _LeanFile:
     def __init__(self, verified: Verified) -> None:
         self.problem, self.proof = verified
         self.names = Names(self.problem.variables)
@@ -96,7 +108,7 @@ class _Writer:
         hypotheses = [(self.names.fresh("h"), lowered(formula)) for formula in assumed]
         bound = " ".join(self.names.of.values())
         head = [f"theorem claim ({bound} : ℝ)" if bound else "theorem claim"]
-        head += [f"    ({name} : {self.lean.text(formula)})" for name, formula in hypotheses]
+        head += [f"    ({name} : {self.lean.text(formula).text})" for name, formula in hypotheses]
         head.append(f"    : {self.lean.write(problem.claim)} := by")
         lines, scope = [], _Scope(ChainMap(), ChainMap())
         for auxiliary in problem.auxiliaries.values():
@@ -107,7 +119,7 @@ class _Writer:
         for auxiliary in problem.auxiliaries.values():
             if condition := side.get(auxiliary.name):
                 if condition.refutation:
-                    lines += self.split(Split(condition.atom, (condition.refutation,)), scope)
+                    lines += self.split(Split(condition.atom, condition.refutation), scope)
                 step = (
                     Root(auxiliary.name, auxiliary.order, condition.atom)
                     if auxiliary.op == "root"
@@ -165,7 +177,7 @@ class _Writer:
 
     def have(self, atom: Atom, proof: str, scope: _Scope) -> list[str]:
         name = scope.atoms[atom] = self.names.fresh("h")
-        return [f"have {name} : {self.lean.text(_formula(atom))} := {proof}"]
+        return [f"have {name} : {self.lean.text(_formula(atom)).text} := {proof}"]
 
     def contradict(self, formula: Node, scope: _Scope) -> list[str]:
         """Turn the goal `formula` into False."""
@@ -238,20 +250,21 @@ class _Writer:
     def branch(self, proof: Proof, scope: _Scope) -> list[str]:
         lines = []
         for step in proof:
-            if isinstance(step, Identity):
-                lines += self.identity(step, scope)
-            elif isinstance(step, Split):
-                lines += self.split(step, scope)
-            elif isinstance(step, Cases):
-                lines += self.cases(step, scope)
-            else:
-                if isinstance(step, Root):
+            match step:
+                case Identity():
+                    lines += self.identity(step, scope)
+                case Split():
+                    lines += self.split(step, scope)
+                case Cases():
+                    lines += self.cases(step, scope)
+                case Root():
                     head = "Real.sqrt" if step.order == 2 else f"root {step.order}"
                     value = f"{head} {self.factor(step.radicand.polynomial)}"
-                else:
+                    lines += self.define(step.name, value) + self.consequences(step, scope, "root")
+                case Quotient():
                     parts = (step.numerator, step.denominator.polynomial)
-                    value = " / ".join(map(self.factor, parts))
-                lines += self.define(step.name, value) + self.consequences(step, scope, "quotient")
+                    lines += self.define(step.name, " / ".join(map(self.factor, parts)))
+                    lines += self.consequences(step, scope, "quotient")
         return lines
 
     def split(self, step: Split, scope: _Scope) -> list[str]:
@@ -308,17 +321,17 @@ class _Writer:
         return text, proof
 
     def factor(self, polynomial: Polynomial) -> str:
-        return self.lean.base(lowered(trees.expanded(polynomial, {})))
+        return self.lean.base(self.lean.expanded(polynomial))
 
 
 def render(verified: Verified) -> str:
-    return _Writer(verified).file()
+    return _LeanFile(verified).file()
 
 
 def _formula(atom: Atom) -> Node:
     term = lowered(trees.expanded(atom.polynomial, {}))
     if ">" in atom.relation:
-        return Node(atom.relation.replace(">", "<"), (number(0), term))
+        return Node(mirrored(atom.relation), (number(0), term))
     return Node(atom.relation, (term, number(0)))
 
 

@@ -10,18 +10,19 @@ from collections.abc import Iterable
 from pathlib import Path
 
 from certify.algebra.polynomials import rename
-from certify.certificate.certificate import layout
 from certify.kernel.check import Verified
 from certify.kernel.errors import InputError
 from certify.kernel.polynomial import Polynomial
 from certify.kernel.statement import Fact, Or
-from certify.kernel.steps import Block, Cases, Identity, Proof, Split
+from certify.kernel.steps import Block, Cases, Identity, Proof, Quotient, Root, Split, Step
 from certify.kernel.syntax import Node
-from certify.language import side_conditions, unparse
+from certify.proof.conditions import side_conditions
+from certify.proof.walk import subproofs
+from certify.proof.writer import layout
 from certify.render import trees
 from certify.render.blocks import factors
 from certify.render.exports.notation import Names
-from certify.terms.trees import renamed
+from certify.terms.trees import renamed, unparse
 
 MANIFEST = "manifest.json"
 _FORMAT = "certify-matrices/1"
@@ -34,7 +35,7 @@ _EXPLANATION = {
 }
 
 
-class _Writer:
+class _Folder:
     def __init__(self, verified: Verified) -> None:
         self.problem, self.proof = verified
         self.names = Names(self.problem.variables, "E E1 I N O Q S")  # constants in SymPy
@@ -67,23 +68,23 @@ class _Writer:
         return self.names.of[name]
 
     def branch(self, proof: Proof) -> list[object]:
-        entries: list[object] = []
-        for step in proof:
-            if isinstance(step, Identity):
-                entries.append({"identity": len(self.identities)})
+        return list(map(self.step, proof))
+
+    def step(self, step: Step) -> object:
+        match step:
+            case Identity():
                 self.identities.append(self.identity(step))
-            elif isinstance(step, Split):
-                lemma = self.fact(step.atom)
-                entries.append({"lemma": lemma, "otherwise": self.branch(step.otherwise)})
-            elif isinstance(step, Cases):
+                return {"identity": len(self.identities) - 1}
+            case Split():
+                return {"lemma": self.fact(step.atom), "otherwise": self.branch(step.otherwise)}
+            case Cases():
                 cases = [
                     {"suppose": list(map(self.fact, case)), "proof": self.branch(inner)}
-                    for case, inner in zip(step.fact.cases, step.branches, strict=True)
+                    for case, inner in subproofs(step)
                 ]
-                entries.append({"cases": cases})
-            else:
-                entries.append({"define": self.define(step.name, trees.definition(step, {}))})
-        return entries
+                return {"cases": cases}
+            case Root() | Quotient():
+                return {"define": self.define(step.name, trees.definition(step, {}))}
 
     def fact(self, fact: Fact) -> str:
         if isinstance(fact, Or):
@@ -128,7 +129,7 @@ class _Writer:
 
 def render(verified: Verified) -> dict[str, str]:
     """The text of each file, by its path in the folder."""
-    return _Writer(verified).folder()
+    return _Folder(verified).folder()
 
 
 def require_replaceable(path: str | os.PathLike[str]) -> Path:

@@ -4,18 +4,19 @@ from __future__ import annotations
 
 import re
 import unicodedata
-from collections.abc import Iterable
+from abc import abstractmethod
+from collections.abc import Iterable, Sequence
 from importlib.resources import files
 
-from flint import fmpq
+from flint import fmpq, fmpz
 
 from certify.kernel.polynomial import Polynomial
-from certify.kernel.syntax import COMPARISONS, Node
+from certify.kernel.syntax import Node, Op
 from certify.render import trees
+from certify.terms.infix import ATOM, POWER, Infix, Text, printed
 from certify.terms.trees import joined, power
 
 LONGEST_SUM = 100  # other parsers recurse once for each term of a sum
-_SUM, _PRODUCT, _SIGNED, _POWER, _ATOM = range(5)
 
 
 class Names:
@@ -78,79 +79,48 @@ def is_root(node: Node) -> bool:
     return node.op == "sqrt" or (node.op == "^" and node.number.q > 1)
 
 
-class Notation:
-    """Infix arithmetic. A subclass spells the rest. The text has exactly the shape of the tree."""
+class Notation(Infix):
+    """Infix arithmetic on lowered trees, with the target's names."""
 
-    caret = "^"
-    juxtaposes = True  # f x, not f(x)
-    spellings: dict[str, str]  # of relations and connectives, where they are not canonical
+    times, over, caret = " * ", " / ", "^"
 
     def __init__(self, names: Names) -> None:
         self.names = names
 
     def write(self, node: Node) -> str:
-        return self.text(lowered(node))
+        return self.text(lowered(node)).text
 
     def polynomial(self, polynomial: Polynomial) -> str:
-        return self.write(trees.expanded(polynomial, {}))
+        return self.expanded(polynomial).text
 
-    def text(self, node: Node, floor: int = _SUM) -> str:
-        """A lowered tree, in brackets if it binds less tightly than `floor`."""
-        text, binding = self._bound(node)
-        return text if binding >= floor else f"({text})"
+    def expanded(self, polynomial: Polynomial) -> Text:
+        return self.value(lowered(trees.expanded(polynomial, {})))
 
-    def atom(self, node: Node) -> str:
-        return self.text(node, _ATOM)
+    def number(self, value: fmpq) -> Text:
+        return printed(self.integer(value.p), "number")
 
-    def _bound(self, node: Node) -> tuple[str, int]:
-        op, args = node.op, node.args
-        if op == "number":
-            return self.number(node), _ATOM
-        if op == "variable":
-            return self.variable(node.name), _ATOM
-        if op == "+":
-            rest = (self._link(arg, "negative", "+-", _PRODUCT) for arg in args[1:])
-            return self.text(args[0], _PRODUCT) + "".join(rest), _SUM
-        if op == "*":
-            rest = (self._link(arg, "inverse", "*/", _POWER) for arg in args[1:])
-            return self.text(args[0], _SIGNED) + "".join(rest), _PRODUCT
-        if op == "negative":
-            return f"-{self.text(args[0], _POWER)}", _SIGNED
-        if op == "^" and not is_root(node):
-            return f"{self.base(args[0])}{self.caret}{node.number}", _POWER
-        if op in COMPARISONS:
-            return self.comparison(op, *args), _SUM
-        if op in ("and", "or", "not", "false"):
-            return self.connective(op, args), _SUM
-        return self.call(node), _POWER if self.juxtaposes and op != "inverse" else _ATOM
+    def integer(self, value: fmpz) -> str:
+        return str(value)
 
-    def _link(self, node: Node, opposite: str, signs: str, floor: int) -> str:
-        """A later part of a sum or a product, with the sign that joins it."""
-        is_opposite = node.op == opposite
-        text = self.text(node.args[0] if is_opposite else node, floor)
-        return f" {signs[is_opposite]} {f'({text})' if text[0] == '-' else text}"
+    def variable(self, name: str) -> Text:
+        return printed(self.names.of[name], "variable")
 
-    def number(self, node: Node) -> str:
-        return str(node.number)
+    def power(self, base: Text, exponent: fmpq) -> Text:
+        if exponent.q > 1:
+            return self.root(base, int(exponent.q))
+        return printed(f"{self.base(base)}{self.caret}{exponent}", "^", [base])
 
-    def variable(self, name: str) -> str:
-        return self.names.of[name]
+    def base(self, part: Text) -> str:
+        return part.within(ATOM)
 
-    def base(self, node: Node) -> str:
-        return self.atom(node)
+    @abstractmethod
+    def root(self, radicand: Text, order: int) -> Text:
+        """Of an order above 2."""
 
-    def comparison(self, relation: str, left: Node, right: Node) -> str:
-        return f"{self.text(left)} {self.spellings.get(relation, relation)} {self.text(right)}"
 
-    def connective(self, op: str, args: tuple[Node, ...]) -> str:
-        if op in ("false", "not"):
-            return " ".join([self.spellings[op], *map(self.atom, args)])
-        parts = (self.text(arg) if arg.op in COMPARISONS else self.atom(arg) for arg in args)
-        return f" {self.spellings[op]} ".join(parts)
-
-    def call(self, node: Node) -> str:
-        """A root, abs, min or max; or an inverse, in brackets."""
-        raise NotImplementedError
+def applied(head: str, arguments: Iterable[str], op: Op, parts: Sequence[Text]) -> Text:
+    """`f x y`, which needs brackets only as an argument or under a power."""
+    return Text(" ".join([head, *arguments]), op, POWER, parts)
 
 
 def wrapped(lines: Iterable[str]) -> str:

@@ -5,10 +5,9 @@ from __future__ import annotations
 import json
 from typing import Any
 
-from certify.certificate.certificate import layout
 from certify.kernel.check import Verified
-from certify.language import side_conditions
-from certify.proof.writer import encode
+from certify.proof.conditions import side_conditions
+from certify.proof.writer import encode, layout
 from certify.render.exports.notation import prelude
 
 _MAIN = """

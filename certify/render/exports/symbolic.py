@@ -4,16 +4,21 @@ from __future__ import annotations
 
 import json
 
+from flint import fmpz
+
 from certify.kernel.check import Verified
 from certify.kernel.polynomial import ONE, Polynomial
 from certify.kernel.statement import Atom, Fact, Or
-from certify.kernel.steps import Cases, Identity, Proof, Split
-from certify.kernel.syntax import Node
+from certify.kernel.steps import Cases, Identity, Proof, Quotient, Root, Split
+from certify.kernel.syntax import Comparison, Function, Node, Op
+from certify.proof.conditions import conditions
+from certify.proof.walk import subproofs
 from certify.render import trees
 from certify.render.blocks import squares
-from certify.render.exports.conditions import conditions
-from certify.render.exports.notation import LONGEST_SUM, Names, Notation, lowered
-from certify.terms.trees import is_constant, number
+from certify.render.exports.notation import LONGEST_SUM, Names, Notation
+from certify.terms.fold import Junction
+from certify.terms.infix import ATOM, Text, printed
+from certify.terms.trees import number
 
 _HEADER = '''"""A certificate as SymPy expressions. Run this file to expand every identity.
 
@@ -30,54 +35,54 @@ if __name__ == "__main__":
         raise SystemExit("an identity does not hold")
     print(f"every identity holds ({len(identities)} in all)")
 """
-_CLASSES = {
-    ">=": "Ge",
-    ">": "Gt",
-    "<=": "Le",
-    "<": "Lt",
-    "=": "Eq",
-    "!=": "Ne",
-    "and": "And",
-    "or": "Or",
-    "not": "Not",
-    "abs": "Abs",
-    "min": "Min",
-    "max": "Max",
-}
+_CLASSES = {">=": "Ge", ">": "Gt", "<=": "Le", "<": "Lt", "=": "Eq", "!=": "Ne"}
 _LONGEST_DECIMAL = 2000  # bits; Python can be set to refuse 640 digits
 
 
 class _Sympy(Notation):
     caret = "**"
-    juxtaposes = False
 
-    def number(self, node: Node) -> str:
-        value = node.number.p
+    def integer(self, value: fmpz) -> str:
         return str(value) if value.bit_length() <= _LONGEST_DECIMAL else hex(int(value))
 
-    def text(self, node: Node, floor: int = 0) -> str:
+    def product(self, parts: list[Text]) -> Text:
         """Python would divide two integers in floats, so the dividend becomes a SymPy number."""
-        first, *rest = node.args or (node,)
-        divides = node.op == "*" and any(arg.op == "inverse" for arg in rest)
-        if divides and is_constant(first):
-            node = node._replace(args=(Node("exact", (first,)), *rest))
-        return super().text(node, floor)
+        first, *rest = parts
+        if any(part.op == "inverse" for part in rest) and first.is_constant():
+            first = _constructed("S", "number", [first])
+        return super().product([first, *rest])
 
-    def comparison(self, relation: str, left: Node, right: Node) -> str:
-        return self.call(Node(relation, (left, right)))
+    def inverse(self, part: Text) -> Text:
+        return _constructed("Pow", "inverse", [part], "-1")
 
-    def connective(self, op: str, args: tuple[Node, ...]) -> str:
-        return "sp.false" if op == "false" else self.call(Node(op, args))
+    def root(self, radicand: Text, order: int) -> Text:
+        return _constructed("Pow", "^", [radicand], f"sp.Rational(1, {order})")
 
-    def call(self, node: Node) -> str:
-        args = ", ".join(map(self.text, node.args))
-        if node.op in ("inverse", "^"):
-            exponent = "-1" if node.op == "inverse" else f"sp.Rational(1, {node.number.q})"
-            return f"sp.Pow({args}, {exponent})"
-        return f"sp.{_CLASSES.get(node.op, 'S' if node.op == 'exact' else node.op)}({args})"
+    def call(self, function: Function, parts: list[Text]) -> Text:
+        match function:
+            case "sqrt":
+                return _constructed(function, function, parts)
+            case "abs" | "min" | "max":
+                return _constructed(function.title(), function, parts)
+
+    def comparison(self, op: Comparison, left: Text, right: Text) -> Text:
+        return _constructed(_CLASSES[op], op, [left, right])
+
+    def junction(self, op: Junction, parts: list[Text]) -> Text:
+        return _constructed(op.title(), op, parts)
+
+    def negation(self, part: Text) -> Text:
+        return _constructed("Not", "not", [part])
+
+    def falsehood(self) -> Text:
+        return printed("sp.false", "false")
 
 
-class _Writer:
+def _constructed(name: str, op: Op, parts: list[Text], *more: str) -> Text:
+    return Text(f"sp.{name}({', '.join([*(part.text for part in parts), *more])})", op, ATOM, parts)
+
+
+class _Module:
     def __init__(self, verified: Verified) -> None:
         self.problem, self.proof = verified
         self.names = Names(self.problem.variables)
@@ -111,22 +116,23 @@ class _Writer:
         lines = []
         for count, step in enumerate(proof, 1):
             here = f"{place}{count}"
-            if isinstance(step, Identity):
-                strict, *terms = self.terms(step)
-                lines += [f"# {here}. A contradiction.", f"negative = -({strict})"]
-                lines += ["nonnegative = sp.Add(", *(f"    {term}," for term in terms), ")"]
-                lines += ["identities.append(sp.Eq(negative, nonnegative, evaluate=False))"]
-            elif isinstance(step, Split):
-                lines += ["", f"# {here}. {self.fact(step.atom)}. For suppose not."]
-                lines += self.branch(step.otherwise, f"{here}.")
-            elif isinstance(step, Cases):
-                for k, (case, inner) in enumerate(zip(step.fact.cases, step.branches, strict=True)):
-                    facts = ", ".join(map(self.fact, case)) or "sp.true"
-                    lines += ["", f"# {here}.{k + 1}. The case {facts}."]
-                    lines += self.branch(inner, f"{here}.{k + 1}.")
-            else:
-                lines += ["", f"# {here}. A definition."]
-                lines += self.define(step.name, trees.definition(step, {}))
+            match step:
+                case Identity():
+                    strict, *terms = self.terms(step)
+                    lines += [f"# {here}. A contradiction.", f"negative = -({strict})"]
+                    lines += ["nonnegative = sp.Add(", *(f"    {term}," for term in terms), ")"]
+                    lines += ["identities.append(sp.Eq(negative, nonnegative, evaluate=False))"]
+                case Split():
+                    lines += ["", f"# {here}. {self.fact(step.atom)}. For suppose not."]
+                    lines += self.branch(step.otherwise, f"{here}.")
+                case Cases():
+                    for k, (case, inner) in enumerate(subproofs(step), 1):
+                        facts = ", ".join(map(self.fact, case)) or "sp.true"
+                        lines += ["", f"# {here}.{k}. The case {facts}."]
+                        lines += self.branch(inner, f"{here}.{k}.")
+                case Root() | Quotient():
+                    lines += ["", f"# {here}. A definition."]
+                    lines += self.define(step.name, trees.definition(step, {}))
         return lines
 
     def fact(self, fact: Fact) -> str:
@@ -151,8 +157,8 @@ class _Writer:
         return self.factor(atom.polynomial) + ("**2" if atom.relation == "!=" else "")
 
     def factor(self, polynomial: Polynomial) -> str:
-        return self.sympy.atom(lowered(trees.expanded(polynomial, {})))
+        return self.sympy.expanded(polynomial).within(ATOM)
 
 
 def render(verified: Verified) -> str:
-    return _Writer(verified).file()
+    return _Module(verified).file()

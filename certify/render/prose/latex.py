@@ -10,13 +10,12 @@ from collections.abc import Iterator
 from certify.kernel.check import Verified
 from certify.kernel.statement import Problem
 from certify.kernel.syntax import Node
-from certify.language import unparse
-from certify.render.exports.conditions import conditions
+from certify.proof.conditions import conditions
 from certify.render.exports.notation import wrapped
 from certify.render.prose.narrative import Line, Narrator
 from certify.render.prose.tex import signed, tex
 from certify.render.prose.text import sides
-from certify.terms.trees import FALSE, renamed, walk
+from certify.terms.trees import FALSE, renamed, unparse, walk
 
 _PREAMBLE = r"""\documentclass{article}
 \usepackage[margin=2.5cm]{geometry}

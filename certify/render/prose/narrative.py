@@ -12,13 +12,13 @@ from certify.algebra.polynomials import leading
 from certify.kernel.check import Verified
 from certify.kernel.statement import Atom, Fact
 from certify.kernel.steps import Cases, Identity, Proof, Quotient, Root, Split, Step
-from certify.kernel.syntax import COMPARISONS, Node
+from certify.kernel.syntax import COMPARISONS, Comparison, Node
+from certify.proof.walk import needs, premises, subproofs
 from certify.render import trees
-from certify.render.prose.routine import is_routine, outside_premises, premises, tidied
+from certify.render.prose.routine import is_routine, tidied
 from certify.render.prose.wording import Wording, summands
-from certify.terms.trees import number
+from certify.terms.trees import number, opposite
 
-_OPPOSITES = {">=": "<", ">": "<=", "<=": ">", "<": ">=", "=": "!=", "!=": "="}
 _GIVENS, _CLEARING, _SUBSTITUTING = -1, -2, -3  # sources of a fact, beside the labels of lines
 _METHODS = {_CLEARING: "clearing denominators", _SUBSTITUTING: "using the equations"}
 
@@ -78,12 +78,11 @@ class Narrator:
 
     def shown(self, proof: Proof) -> Iterator[Step]:
         for step in proof[:-1] if self.ends_quietly(proof) else proof:
-            if isinstance(step, Split):
-                yield from () if self.is_hidden(step) else self.shown(step.otherwise)
+            if isinstance(step, Split) and self.is_hidden(step):
                 continue
             yield step
-            for branch in step.branches if isinstance(step, Cases) else ():
-                yield from self.shown(branch)
+            for _, inner in subproofs(step):
+                yield from self.shown(inner)
 
     def pivot(self, identity: Identity) -> Atom | None:
         """The fact to solve the identity for: the longest that the statement does not give."""
@@ -133,39 +132,50 @@ class Narrator:
             list(supposed) == [self.pivot(last)]
             and not self.ends_quietly(proof)
             and all(facts.count(supposed[0]) <= 1 for facts in products)
-            and all(supposed[0] not in outside_premises(step) for step in proof[:-1])
+            and all(supposed[0] not in needs((step,)) for step in proof[:-1])
         )
 
     def close(self, proof: Proof, depth: int) -> None:
+        if not self.ends_quietly(proof):
+            self.steps(proof, depth)
+            return
         self.steps(proof[:-1], depth)
-        last = proof[-1]
-        if self.ends_quietly(proof):
-            self.omitted = True
-            self.say(depth, _reason(self.origins(last)) + "this is impossible.")
-        elif isinstance(last, Identity):
-            self.identity(last, depth, direct=False)
-        elif isinstance(last, Cases):
-            for case, branch in zip(last.fact.cases, last.branches, strict=True):
-                self.say(depth, self.label(case) + "Case ", self.wording.conjunction(case), ".")
-                self.close(branch, depth + 1)
+        self.omitted = True
+        self.say(depth, _reason(self.origins(proof[-1])) + "this is impossible.")
 
     def steps(self, steps: Proof, depth: int) -> None:
         for step in steps:
-            if isinstance(step, Root | Quotient):
-                term = trees.definition(step, self.wording.values)
-                self.wording.values[step.name] = self.wording.name(term, "t") if term.args else term
-                self.explain(depth, "Let")
-                self.sources.update({fact: set() for fact in step.facts()})
-            elif isinstance(step, Split) and self.is_hidden(step):
-                self.routine(step, depth)
-            elif isinstance(step, Split):
-                fails = step.atom.negation()
-                is_goal = fails in self.wording.reversed and step.atom not in self.wording.reversed
-                formula = self.wording.formula(step.atom, whole=is_goal)
-                self.say(depth, self.label([]) + "Lemma: ", formula, ".")
-                label = self.labels
-                self.branch(step.otherwise, [fails], _negation(formula), depth + 1)
-                self.sources[step.atom] = {label}
+            match step:
+                case Identity():
+                    self.identity(step, depth, direct=False)
+                case Split() if self.is_hidden(step):
+                    self.routine(step, depth)
+                case Split():
+                    self.lemma(step, depth)
+                case Cases():
+                    self.cases(step, depth)
+                case Root() | Quotient():
+                    self.definition(step, depth)
+
+    def lemma(self, step: Split, depth: int) -> None:
+        fails = step.atom.negation()
+        is_goal = fails in self.wording.reversed and step.atom not in self.wording.reversed
+        formula = self.wording.formula(step.atom, whole=is_goal)
+        self.say(depth, self.label([]) + "Lemma: ", formula, ".")
+        label = self.labels
+        self.branch(step.otherwise, [fails], _negation(formula), depth + 1)
+        self.sources[step.atom] = {label}
+
+    def cases(self, step: Cases, depth: int) -> None:
+        for case, branch in subproofs(step):
+            self.say(depth, self.label(case) + "Case ", self.wording.conjunction(case), ".")
+            self.close(branch, depth + 1)
+
+    def definition(self, step: Root | Quotient, depth: int) -> None:
+        term = trees.definition(step, self.wording.values)
+        self.wording.values[step.name] = self.wording.name(term, "t") if term.args else term
+        self.explain(depth, "Let")
+        self.sources.update({fact: set() for fact in step.facts()})
 
     def routine(self, step: Split, depth: int) -> None:
         self.omitted = True
@@ -181,7 +191,7 @@ class Narrator:
             self.say(depth, "Plainly ", formula, ".")
 
     def origins(self, step: Step) -> set[int]:
-        return set().union(*(self.sources.get(fact, ()) for fact in outside_premises(step)))
+        return set().union(*(self.sources.get(fact, ()) for fact in needs((step,))))
 
     def identity(self, identity: Identity, depth: int, direct: bool) -> None:
         if id(identity) in self.displayed:
@@ -195,7 +205,7 @@ class Narrator:
         follows_name = bool(self.lines) and self.lines[-1].parts[0] == "where "
         equation = self.wording.equation(terms, pivot)
         is_negative = not pivot or identity.strict.count(pivot) % 2
-        relation = ">=" if is_negative else ">"
+        relation: Comparison = ">=" if is_negative else ">"
         if equation.args[0] == equation.args[1]:
             opening, ending = ("Term by term, ", ".") if direct else ("But ", ": a contradiction.")
             self.say(depth, opening, Node(relation, (equation.args[0], number(0))), ending)
@@ -218,7 +228,7 @@ def _prominence(atom: Atom) -> tuple[int, bool]:
 
 def _negation(formula: Node) -> Node:
     if formula.op in COMPARISONS:
-        return formula._replace(op=_OPPOSITES[formula.op])
+        return formula._replace(op=opposite(COMPARISONS[formula.op]))
     return formula.args[0] if formula.op == "not" else Node("not", (formula,))
 
 

@@ -3,10 +3,15 @@
 from __future__ import annotations
 
 import re
+from collections.abc import Sequence
+from typing import NamedTuple
 
-from certify.kernel.syntax import COMPARISONS, Node
-from certify.render.exports.notation import is_root, spell
-from certify.terms.trees import unparse, walk
+from flint import fmpq
+
+from certify.kernel.syntax import OPERATIONS, Comparison, Node
+from certify.render.exports.notation import spell
+from certify.terms.fold import Extremum, Junction, Logic
+from certify.terms.infix import CANONICAL, NOT, POWER, PRODUCT, Text
 
 _UNBROKEN = 45  # characters: a longer term gets no fraction bar or root sign, so that it can break
 _DIGITS = 20
@@ -15,94 +20,141 @@ _SYMBOLS = {">=": r"\ge", "<=": r"\le", "!=": r"\ne", "and": r"\land", "or": r"\
 
 def tex(node: Node) -> str:
     """Inline mathematics that TeX can break wherever it is long."""
-    op, args = node.op, node.args
-    if op == "number":
-        top, _, bottom = unparse(node).partition("/")
-        return _digits(top) + (f"/{_digits(bottom)}" if bottom else "")
-    if op == "variable":
-        return _name(node.name)
-    if op == "+":
-        return " ".join([_operand(args[0], True), *map(signed, args[1:])])
-    if op in ("*", "inverse"):
-        return _product(args if op == "*" else (node,))
-    if op == "negative":
-        return "-" + _operand(args[0])
-    if op in ("^", "sqrt"):
-        return _power(node)
-    if op == "abs":
-        inner = tex(args[0])
-        return rf"\left|{inner}\right|" if _is_short(node) else rf"\bigl|{inner}\bigr|"
-    if op in ("min", "max"):
-        return f"\\{op}" + _bracketed(r",\allowbreak ".join(map(tex, args)), node)
-    if op == "false":
-        return r"\bot"
-    if op == "not":
-        return r"\lnot " + _bracketed(tex(args[0]), node)
-    parts = (_bracketed(tex(a), a) if a.op in ("and", "or") else tex(a) for a in args)
-    symbol = _SYMBOLS.get(op, op)
-    return (f" {symbol} " if op in COMPARISONS else rf" \;{symbol}\; ").join(parts)
+    return (_TEX.value(node) if node.op in OPERATIONS else _TEX.truth(node)).text
 
 
 def signed(term: Node) -> str:
     """A term of a sum other than the first."""
-    return f"- {_operand(term.args[0])}" if term.op == "negative" else f"+ {_operand(term)}"
+    return _TEX.value(term).signed()
 
 
-def _operand(node: Node, is_first: bool = False) -> str:
-    text = tex(node)
-    return _bracketed(text, node) if node.op == "+" or (text[0] == "-" and not is_first) else text
+class _Math(NamedTuple):
+    """`plain` is the canonical text, which tells how long the term is and how tightly it binds."""
+
+    text: str
+    plain: Text
+    parts: Sequence[_Math] = ()
+
+    def is_short(self) -> bool:
+        return len(self.plain.text) <= _UNBROKEN
+
+    def within(self, floor: int) -> str:
+        is_loose = self.plain.binding < floor and self.plain.op != "number"
+        return _bracketed(self.text, self.plain) if is_loose else self.text
+
+    def operand(self) -> str:
+        return _bracketed(self.text, self.plain) if self.text[0] == "-" else self.within(PRODUCT)
+
+    def signed(self) -> str:
+        is_negative = self.plain.op == "negative"
+        return f"- {self.parts[0].operand()}" if is_negative else f"+ {self.operand()}"
 
 
-def _product(args: tuple[Node, ...]) -> str:
-    if args[0].op == "negative":
-        return "-" + _operand(Node("*", (args[0].args[0], *args[1:])))
-    weight, rest = Node("*", args[:2]), args[2:]
-    is_fraction = [part.op for part in walk(weight)] == ["*", "number", "inverse", "number"]
-    if is_fraction and rest and all(arg.op != "inverse" for arg in rest):
-        text = tex(weight)
-        return _joined([text if text[0] == "\\" else f"({text})", *map(_factor, rest)], args)
-    above = [arg for arg in args if arg.op != "inverse"]
-    below = [arg.args[0] for arg in args if arg.op == "inverse"]
-    if not below:
-        return _joined(list(map(_factor, above)), args)
-    top, bottom = (_joined(list(map(_factor, side)), args) or "1" for side in (above, below))
-    if all(_is_short(Node("*", tuple(side))) for side in (above, below)):
-        top, bottom = (tex(s[0]) if len(s) == 1 else t for s, t in ((above, top), (below, bottom)))
-        return rf"\frac{{{top}}}{{{bottom}}}"
-    bottom = f"({bottom})" if len(below) > 1 or below[0].op == "inverse" else bottom
-    return rf"{top}/\allowbreak {bottom}"
+def _plain(parts: Sequence[_Math]) -> list[Text]:
+    return [part.plain for part in parts]
 
 
-def _joined(factors: list[str], args: tuple[Node, ...]) -> str:
-    gap = r"\," if _is_short(Node("*", args)) else r"\,\allowbreak "
+class _Tex(Logic[_Math, _Math]):
+    def number(self, value: fmpq) -> _Math:
+        plain = CANONICAL.number(value)
+        return _Math("/".join(map(_digits, plain.text.split("/"))), plain)
+
+    def variable(self, name: str) -> _Math:
+        return _Math(_name(name), CANONICAL.variable(name))
+
+    def sum(self, parts: list[_Math]) -> _Math:
+        text = " ".join([parts[0].within(PRODUCT), *map(_Math.signed, parts[1:])])
+        return _Math(text, CANONICAL.sum(_plain(parts)))
+
+    def negative(self, part: _Math) -> _Math:
+        return _Math("-" + part.operand(), CANONICAL.negative(part.plain), [part])
+
+    def inverse(self, part: _Math) -> _Math:
+        plain = CANONICAL.inverse(part.plain)
+        return _Math(_quotient([], [part], plain), plain, [part])
+
+    def product(self, parts: list[_Math]) -> _Math:
+        plain, ops = CANONICAL.product(_plain(parts)), [part.plain.op for part in parts]
+        if ops[0] == "negative":
+            return _Math("-" + self.product([*parts[0].parts, *parts[1:]]).operand(), plain)
+        above = [part for part in parts if part.plain.op != "inverse"]
+        below = [part.parts[0] for part in parts if part.plain.op == "inverse"]
+        if not below:
+            return _Math(_joined(_factors(above), plain), plain)
+        is_weighted = ops[:2] == ["number", "inverse"] and _plain(below)[-1].op == "number"
+        if is_weighted and len(below) == 1 and len(above) > 1:
+            weight = self.product(parts[:2]).text
+            first = weight if weight[0] == "\\" else f"({weight})"
+            return _Math(_joined([first, *_factors(above[1:])], plain), plain)
+        return _Math(_quotient(above, below, plain), plain)
+
+    def power(self, base: _Math, exponent: fmpq) -> _Math:
+        plain = CANONICAL.power(base.plain, exponent)
+        return _Math(_raised(base, exponent), plain)
+
+    def sqrt(self, part: _Math) -> _Math:
+        return _Math(_raised(part, fmpq(1, 2)), CANONICAL.sqrt(part.plain))
+
+    def absolute(self, part: _Math) -> _Math:
+        plain = CANONICAL.absolute(part.plain)
+        left, right = ("left", "right") if len(plain.text) <= _UNBROKEN else ("bigl", "bigr")
+        return _Math(rf"\{left}|{part.text}\{right}|", plain)
+
+    def extremum(self, op: Extremum, parts: list[_Math]) -> _Math:
+        plain = CANONICAL.extremum(op, _plain(parts))
+        listed = r",\allowbreak ".join(part.text for part in parts)
+        return _Math(f"\\{op}{_bracketed(listed, plain)}", plain)
+
+    def comparison(self, op: Comparison, left: _Math, right: _Math) -> _Math:
+        plain = CANONICAL.comparison(op, left.plain, right.plain)
+        return _Math(f"{left.text} {_SYMBOLS.get(op, op)} {right.text}", plain)
+
+    def junction(self, op: Junction, parts: list[_Math]) -> _Math:
+        text = rf" \;{_SYMBOLS[op]}\; ".join(part.within(NOT) for part in parts)
+        return _Math(text, CANONICAL.junction(op, _plain(parts)))
+
+    def negation(self, part: _Math) -> _Math:
+        plain = CANONICAL.negation(part.plain)
+        return _Math(r"\lnot " + _bracketed(part.text, plain), plain)
+
+    def falsehood(self) -> _Math:
+        return _Math(r"\bot", CANONICAL.falsehood())
+
+
+_TEX = _Tex()
+
+
+def _factors(parts: list[_Math]) -> list[str]:
+    return [part.within(POWER) for part in parts]
+
+
+def _joined(factors: list[str], whole: Text) -> str:
+    gap = r"\," if len(whole.text) <= _UNBROKEN else r"\,\allowbreak "
     rest = (r" \cdot " + f if re.match(r"[0-9]|\\frac", f) else gap + f for f in factors[1:])
     return "".join([*factors[:1], *rest])
 
 
-def _factor(node: Node) -> str:
-    text = tex(node)
-    return _bracketed(text, node) if node.op in ("+", "*", "negative", "inverse") else text
+def _quotient(above: list[_Math], below: list[_Math], whole: Text) -> str:
+    top, bottom = (_joined(_factors(side), whole) or "1" for side in (above, below))
+    sides = (CANONICAL.product(_plain(side)) for side in (above, below) if side)
+    if all(len(side.text) <= _UNBROKEN for side in sides):
+        top = above[0].text if len(above) == 1 else top
+        return rf"\frac{{{top}}}{{{below[0].text if len(below) == 1 else bottom}}}"
+    return rf"{top}/\allowbreak {f'({bottom})' if len(below) > 1 else bottom}"
 
 
-def _power(node: Node) -> str:
-    base = node.args[0]
-    inner = tex(base)
-    if is_root(node) and _is_short(base) and (node.op == "sqrt" or node.number.p == 1):
-        order = "" if node.op == "sqrt" or node.number.q == 2 else f"[{node.number.q}]"
-        return rf"\sqrt{order}{{{inner}}}"
-    is_bare = base.op == "variable" or (base.op == "number" and base.number.q == 1)
-    inner = inner if is_bare or base.op == "abs" else _bracketed(inner, base)
-    return f"{inner}^{{{'1/2' if node.op == 'sqrt' else node.number}}}"
+def _raised(base: _Math, exponent: fmpq) -> str:
+    if exponent.p == 1 and exponent.q > 1 and base.is_short():
+        order = "" if exponent.q == 2 else f"[{exponent.q}]"
+        return rf"\sqrt{order}{{{base.text}}}"
+    is_bare = base.plain.op in ("variable", "abs") or base.plain.text.isdigit()
+    return f"{base.text if is_bare else _bracketed(base.text, base.plain)}^{{{exponent}}}"
 
 
-def _bracketed(text: str, node: Node) -> str:
+def _bracketed(text: str, whole: Text) -> str:
     if r"\frac" not in text and r"\sqrt" not in text:
         return f"({text})"
-    return rf"\left({text}\right)" if _is_short(node) else rf"\Bigl({text}\Bigr)"
-
-
-def _is_short(node: Node) -> bool:
-    return len(unparse(node)) <= _UNBROKEN
+    return rf"\left({text}\right)" if len(whole.text) <= _UNBROKEN else rf"\Bigl({text}\Bigr)"
 
 
 def _digits(text: str) -> str:

@@ -4,25 +4,33 @@ from __future__ import annotations
 
 import re
 import textwrap
+from collections import Counter
 from collections.abc import Iterator
 
-from certify.certificate.theorem import Theorem
 from certify.kernel.check import Verified
 from certify.kernel.errors import bounded_stack
-from certify.kernel.steps import Block, Cases, Identity, Quotient, Root, Split
+from certify.kernel.steps import Block, Cases, Identity, Quotient, Root, Split, Step
 from certify.kernel.syntax import Node
-from certify.language import side_conditions, unparse
-from certify.render import trees
+from certify.proof.conditions import side_conditions, stated
+from certify.proof.walk import all_steps
 from certify.render.prose.narrative import Line, Narrator
+from certify.terms.trees import unparse
 
 _WIDTH, _DEEPEST = 100, 12
 _SHORT_LINES, _SHORT_TERMS, _SHORT_STEPS = 30, 400, 400
+_NOUNS = {
+    "identity": ("identity", "identities"),
+    "lemma": ("lemma", "lemmas"),
+    "case": ("case", "cases"),
+    "definition": ("definition", "definitions"),
+    "block": ("block of squares", "blocks of squares"),
+}
 
 
 @bounded_stack()
 def render(verified: Verified, full: bool = False) -> str:
     """The statement and the proof."""
-    theorem = Theorem(verified.problem.statement, tuple(side_conditions(verified.problem)))
+    theorem = stated(verified.problem.statement, side_conditions(verified.problem))
     return f"{theorem}\n\n{typeset(Narrator(verified).tell(full))}"
 
 
@@ -34,7 +42,7 @@ def summary(verified: Verified) -> str:
 
 def short_proof(verified: Verified) -> list[Line] | None:
     """None for a proof that does not fit a screen. A large one is not even written out."""
-    steps = list(trees.steps(verified.proof))
+    steps = list(all_steps(verified.proof))
     blocks = [block for step in steps if isinstance(step, Identity) for block in step.blocks]
     if len(steps) > _SHORT_STEPS or sum(map(_terms, blocks)) > _SHORT_TERMS:
         return None
@@ -47,18 +55,26 @@ def short_proof(verified: Verified) -> list[Line] | None:
 
 def outline(verified: Verified) -> str:
     """One sentence on what the proof consists of."""
-    steps = list(trees.steps(verified.proof))
+    steps = list(all_steps(verified.proof))
     blocks = [block for step in steps if isinstance(step, Identity) for block in step.blocks]
-    counts = {
-        ("identity", "identities"): sum(isinstance(step, Identity) for step in steps),
-        ("lemma", "lemmas"): sum(isinstance(step, Split) for step in steps),
-        ("case", "cases"): sum(len(step.branches) for step in steps if isinstance(step, Cases)),
-        ("definition", "definitions"): sum(isinstance(step, Root | Quotient) for step in steps),
-        ("block of squares", "blocks of squares"): len(blocks),
-    }
-    parts = [f"{count} {nouns[count > 1]}" for nouns, count in counts.items() if count]
+    counts = Counter(noun for step in steps for noun in _nouns(step)) + Counter(block=len(blocks))
+    parts = [
+        f"{counts[key]} {nouns[counts[key] > 1]}" for key, nouns in _NOUNS.items() if counts[key]
+    ]
     size = max((len(block.basis) for block in blocks), default=0)
     return f"The proof has {', '.join(parts)}{f' (the largest of size {size})' * bool(size)}."
+
+
+def _nouns(step: Step) -> list[str]:
+    match step:
+        case Identity():
+            return ["identity"]
+        case Split():
+            return ["lemma"]
+        case Cases():
+            return ["case"] * len(step.branches)
+        case Root() | Quotient():
+            return ["definition"]
 
 
 def _terms(block: Block) -> int:

@@ -15,10 +15,11 @@ from certify.kernel.polynomial import ONE, Polynomial
 from certify.kernel.statement import Atom, Fact, Or, Problem
 from certify.kernel.steps import Identity, Proof
 from certify.kernel.syntax import COMPARISONS, Node
+from certify.proof.walk import all_steps, premises
 from certify.render import trees
 from certify.render.blocks import common_unit, squares
-from certify.render.prose.routine import is_routine, premises
-from certify.terms.trees import TRUE, joined, number, unparse, walk
+from certify.render.prose.routine import is_routine
+from certify.terms.trees import TRUE, joined, mirrored, number, unparse, walk
 
 _LONG_TERM = 40  # characters: a longer fact gets a name
 _BRIEF_TERM = 10  # a longer auxiliary term gets a name if it comes up often
@@ -26,7 +27,7 @@ _FACTORED_TERMS, _FACTORED_DEGREE, _FACTORED_VARIABLES = 100, 24, 12
 _FACTORED_SQUARES = 300  # nobody reads a longer identity square by square
 
 
-class Term(NamedTuple):
+class Summand(NamedTuple):
     """weight * facts * base^exponent"""
 
     weight: fmpq
@@ -35,12 +36,14 @@ class Term(NamedTuple):
     exponent: int = 2
 
 
-def summands(identity: Identity) -> list[Term]:
+def summands(identity: Identity) -> list[Summand]:
     """The strict term first. A "!=" fact is listed twice, since it is squared."""
     strict = [atom for atom in identity.strict for _ in range(1 + (atom.relation == "!="))]
-    terms = [Term(identity.weight, tuple(strict))]
-    terms += [Term(w, block.facts, base) for block in identity.blocks for w, base in squares(block)]
-    return terms + [Term(fmpq(1), (fact,), m, 1) for m, fact in identity.multiples if m]
+    terms = [Summand(identity.weight, tuple(strict))]
+    terms += [
+        Summand(w, block.facts, base) for block in identity.blocks for w, base in squares(block)
+    ]
+    return terms + [Summand(fmpq(1), (fact,), m, 1) for m, fact in identity.multiples if m]
 
 
 class Wording:
@@ -125,18 +128,18 @@ class Wording:
             return Node(fact.relation, (trees.expanded(fact.polynomial, {}), number(0)))
         term = self.fact(fact)[1]
         if fact in self.reversed:
-            return Node(fact.relation.replace(">", "<"), (term, number(0)))
+            return Node(mirrored(fact.relation), (term, number(0)))
         parts = term.args if term.op == "+" and not whole else (term,)
         left = [part for part in parts if part.op != "negative"]
         right = [part.args[0] for part in parts if part.op == "negative"]
         if not left:
-            return Node(fact.relation.replace(">", "<"), (trees.total(right), number(0)))
+            return Node(mirrored(fact.relation), (trees.total(right), number(0)))
         return Node(fact.relation, (trees.total(left), trees.total(right)))
 
     def conjunction(self, facts: Sequence[Fact]) -> Node:
         return joined("and", list(map(self.formula, facts))) if facts else TRUE
 
-    def equation(self, terms: list[Term], pivot: Atom | None) -> Node:
+    def equation(self, terms: list[Summand], pivot: Atom | None) -> Node:
         """The terms add up to 0. Move those that are odd in the pivot, or else the first, left."""
         left = [term for term in terms if pivot and term.facts.count(pivot) % 2] or terms[:1]
         moved = set(map(id, left))
@@ -155,7 +158,7 @@ class Wording:
             side = goal if inline else trees.product(1, [side, self.fact(pivot)[1]])
         return Node("=", (side, _total(right, unit * scale)))
 
-    def collected(self, terms: list[Term]) -> dict[Node, fmpq]:
+    def collected(self, terms: list[Summand]) -> dict[Node, fmpq]:
         """The weight of each product."""
         fact, factoring = cache(self.fact), len(terms) <= _FACTORED_SQUARES
         weights: dict[Node, fmpq] = {}
@@ -176,7 +179,7 @@ class Wording:
 def _uses(proof: Proof) -> Counter[str]:
     """How often each variable occurs in the identities that are not routine."""
     uses: Counter[str] = Counter()
-    for step in trees.steps(proof):
+    for step in all_steps(proof):
         if isinstance(step, Identity) and not is_routine(step):
             parts = [fact.polynomial for fact in set(premises(step)) if isinstance(fact, Atom)]
             parts += [element for block in step.blocks for element in block.basis]
