@@ -7,6 +7,7 @@ from certify.kernel.errors import InputError, InvalidCertificate, Limits
 
 if TYPE_CHECKING:
     from certify.certificate import Certificate, Theorem, check
+    from certify.language.doubts import ReadingWarning
     from certify.optimize import maximize, minimize
     from certify.programs.cones.copositivity import copositive
     from certify.programs.cones.squares import is_sos
@@ -19,6 +20,7 @@ __all__ = [
     "InputError",
     "InvalidCertificate",
     "Limits",
+    "ReadingWarning",
     "Result",
     "Status",
     "Theorem",
@@ -34,6 +36,7 @@ __all__ = [
 # Loaded on first use, so that checking a certificate imports no solver.
 _HOMES = {
     "Certificate": "certificate",
+    "ReadingWarning": "language.doubts",
     "Result": "results",
     "Status": "results",
     "Theorem": "certificate",

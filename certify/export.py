@@ -29,4 +29,4 @@ def export(
     require_target(to, path, [] if isinstance(certificate, Certificate) else [certificate])
     if not isinstance(certificate, Certificate):
         certificate = Certificate.load(certificate, limits)
-    return write(certificate._verified(), to, path)
+    return write(certificate._verified(), to, path, certificate.source)

@@ -26,6 +26,7 @@ class Certificate:
     def __init__(self, statement: Statement, proof: object, limits: Limits) -> None:
         self._statement, self._proof, self._limits = statement, proof, limits
         self._accepted: Verified | None = None
+        self.source: str | None = None  # the Lean theorem that it was read from; never saved
 
     @classmethod
     def from_proof(cls, problem: Problem, proof: Proof) -> Certificate:
@@ -59,7 +60,7 @@ class Certificate:
         from certify.render import formats
 
         formats.require_target(to, path)
-        return formats.write(self._verified(), to, path)
+        return formats.write(self._verified(), to, path, self.source)
 
     @property
     def blocks(self) -> tuple[Block, ...]:
@@ -99,8 +100,8 @@ class Certificate:
             self._accepted = verify(self.to_json().encode(), self._limits)
         return self._accepted
 
-    def __reduce__(self) -> tuple[type[Certificate], tuple[Statement, object, Limits]]:
-        return Certificate, (self.statement, self._proof, self._limits)
+    def __reduce__(self) -> tuple[object, ...]:
+        return Certificate, (self.statement, self._proof, self._limits), {"source": self.source}
 
     def __eq__(self, other: object) -> bool:
         if not isinstance(other, Certificate):

@@ -35,6 +35,7 @@ class Verified(NamedTuple):
 
     problem: Problem
     proof: Proof
+    work: int = 0  # what the check took, beyond what its text earned
 
 
 @bounded_stack()
@@ -60,7 +61,7 @@ def refute(problem: Problem, proof: object) -> Verified:
     """Check that the JSON value `proof` refutes the facts of `problem`."""
     checker = _Checker(problem)
     try:
-        return Verified(problem, checker.proof(proof, []))
+        return Verified(problem, checker.proof(proof, []), checker.meter.spent)
     except InvalidCertificate as error:
         raise InvalidCertificate(f"{', '.join(checker.place) or 'proof'}: {error}") from None
 

@@ -34,7 +34,7 @@ def require_target(to: str, path: Path | None, inputs: Sequence[Path] = ()) -> N
 
 
 @bounded_stack()
-def write(verified: Verified, to: str, path: Path | None) -> str:
+def write(verified: Verified, to: str, path: Path | None, source: str | None = None) -> str:
     """The text, which is also written to `path`. That of "matrices" is the folder's manifest."""
     if to == "matrices":
         files = matrices.render(verified)

@@ -107,7 +107,7 @@ class _Branch:
 
 class _CoqFile:
     def __init__(self, verified: Verified) -> None:
-        self.problem, self.proof = verified
+        self.problem, self.proof = verified.problem, verified.proof
         self.names = Names(self.problem.variables, "R")
         self.reals, self.terms = _Reals(self.names), _Reflected(self.names)
         self.variables = list(self.names.of.values())

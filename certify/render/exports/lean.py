@@ -97,7 +97,7 @@ class _Scope(NamedTuple):
 
 class _LeanFile:
     def __init__(self, verified: Verified) -> None:
-        self.problem, self.proof = verified
+        self.problem, self.proof = verified.problem, verified.proof
         self.names = Names(self.problem.variables)
         self.lean = _Lean(self.names)
         self.equations: dict[str, str] = {}  # "value = variable", for each defined variable

@@ -37,7 +37,7 @@ _EXPLANATION = {
 
 class _Folder:
     def __init__(self, verified: Verified) -> None:
-        self.problem, self.proof = verified
+        self.problem, self.proof = verified.problem, verified.proof
         self.names = Names(self.problem.variables, "E E1 I N O Q S")  # constants in SymPy
         self.files: dict[str, str] = {}
         self.definitions: dict[str, str] = {}

@@ -19,7 +19,7 @@ if __name__ == "__main__":
 
 
 def render(verified: Verified) -> str:
-    problem, proof = verified
+    problem, proof = verified.problem, verified.proof
     branches: list[object] = []
     _flatten(encode(proof, problem.facts), branches)
     return "\n".join(

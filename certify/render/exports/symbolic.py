@@ -84,7 +84,7 @@ def _constructed(name: str, op: Op, parts: list[Text], *more: str) -> Text:
 
 class _Module:
     def __init__(self, verified: Verified) -> None:
-        self.problem, self.proof = verified
+        self.problem, self.proof = verified.problem, verified.proof
         self.names = Names(self.problem.variables)
         self.sympy = _Sympy(self.names)
 
