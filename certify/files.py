@@ -7,8 +7,8 @@ import os
 import re
 import stat
 import sys
-from collections.abc import Iterable
-from contextlib import suppress
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager, suppress
 from typing import BinaryIO
 
 from certify.kernel.errors import InputError, Limits
@@ -94,24 +94,35 @@ def require_writable(path: FilePath, inputs: Iterable[FilePath] = ()) -> None:
     if os.path.isfile(target) and any(_is_same_file(target, source) for source in inputs):
         raise InputError(f"{shown(path)} is also the input: choose another output path")
     if not _is_stream(path):
-        try:
+        with writing(path):
             descriptor, draft = _draft(target)
             os.close(descriptor)
             os.unlink(draft)
-        except OSError as error:
-            raise InputError(f"cannot write {shown(path)}: {_cause(error)}") from None
+
+
+@contextmanager
+def writing(path: FilePath) -> Iterator[None]:
+    """A write that fails inside names this path, which the system's own error often lacks."""
+    try:
+        yield
+    except OSError as error:
+        if path == "-" and isinstance(error, BrokenPipeError):
+            raise  # the reader has had enough, as `head` does
+        name = "standard output" if path == "-" else os.fspath(path)
+        raise InputError(f"cannot write {name}: {_cause(error)}") from None
 
 
 def write_atomically(path: FilePath, contents: str | bytes) -> None:
     """Replace the file all at once, or leave it as it was. "-" is standard output."""
     data = contents.encode() if isinstance(contents, str) else contents
     if path == "-":
-        sys.stdout.flush()
-        sys.stdout.buffer.write(data)
-        sys.stdout.buffer.flush()
+        with writing(path):
+            sys.stdout.flush()
+            sys.stdout.buffer.write(data)
+            sys.stdout.buffer.flush()
         return
     target = _target(path)
-    try:
+    with writing(path):
         if _is_stream(path):
             with open(path, "wb") as device:
                 device.write(data)
@@ -129,8 +140,6 @@ def write_atomically(path: FilePath, contents: str | bytes) -> None:
             with suppress(OSError):
                 os.unlink(draft)
             raise
-    except OSError as error:
-        raise InputError(f"cannot write {shown(path)}: {_cause(error)}") from None
 
 
 def _bounded(stream: BinaryIO, limits: Limits) -> bytes:

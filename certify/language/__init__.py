@@ -10,7 +10,6 @@ from certify.terms.trees import unparse as unparse
 if TYPE_CHECKING:
     from certify.language.matrices import matrix as matrix
     from certify.language.matrices import read_matrix as read_matrix
-    from certify.language.objects import to_sympy as to_sympy
     from certify.language.reader import Task as Task
     from certify.language.reader import givens as givens
     from certify.language.reader import polynomial as polynomial
@@ -19,11 +18,12 @@ if TYPE_CHECKING:
     from certify.language.reader import task as task
     from certify.language.reader import term as term
     from certify.language.reader import terms as terms
+    from certify.language.sympy_forms import to_sympy as to_sympy
 else:
     # Loaded on first use, so that checking a certificate loads no reader.
     _HOMES = {
         "matrices": ("matrix", "read_matrix"),
-        "objects": ("to_sympy",),
+        "sympy_forms": ("to_sympy",),
         "reader": (
             *("Task", "givens", "polynomial", "read_problem"),
             *("statement", "task", "term", "terms"),

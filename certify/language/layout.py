@@ -14,7 +14,7 @@ _KEYWORD = re.compile(r"\s*(given|prove|m(?:in|ax)imi[sz]e|variable)s?(?![\w\[])
 _CONTINUES_A_TERM = re.compile(r"\s*(?:[*/^<>=!,)]|$)")
 
 
-class Layout(NamedTuple):
+class ProblemFile(NamedTuple):
     """`goal` is "prove", "minimize", "maximize", or "" where the text has no keyword."""
 
     goal: str
@@ -47,7 +47,7 @@ def declared_names(source: Source, limits: Limits) -> list[str]:
     return [token.text for token in tokens]
 
 
-def layout(text: str, origin: str) -> Layout:
+def layout(text: str, origin: str) -> ProblemFile:
     lines = ["" if line[:3] == "```" else line.partition("#")[0] for line in text.split("\n")]
     starts = {k: match for k, line in enumerate(lines) if (match := _KEYWORD.match(line))}
     filled = [k for k, line in enumerate(lines) if line.strip()]
@@ -58,7 +58,7 @@ def layout(text: str, origin: str) -> Layout:
         if k not in starts and not continues and (starts or len(filled) > 1):
             raise _stray(Source(lines[k], origin, k + 1))
     if not starts:
-        return Layout("", Source("\n".join(lines), origin, 1), [], [])
+        return ProblemFile("", Source("\n".join(lines), origin, 1), [], [])
     entries: dict[str, list[Source]] = {keyword: [] for keyword in _KEYWORDS}
     for k, end in zip(starts, [*list(starts)[1:], len(lines)], strict=True):
         keyword = starts[k][1].lower().replace("ise", "ize").replace("variable", "variables")
@@ -71,7 +71,7 @@ def layout(text: str, origin: str) -> Layout:
         cause = f"a file holds one problem, and line {first.line} states it already"
         fix = "Join two claims with `and`, or give each a file."
         raise second.error(0, second.start, cause, fix)
-    return Layout(*goals[0], entries["given"], entries["variables"])
+    return ProblemFile(*goals[0], entries["given"], entries["variables"])
 
 
 def _stray(source: Source) -> InputError:

@@ -22,7 +22,7 @@ _OPERAND_ENDS = ("name", "number", ")", "]", "}", "power")
 _LONGEST_FACTOR = 40
 
 
-class Scope:
+class Names:
     """The names of a problem. `declared` are those of its `variables` line, in order."""
 
     def __init__(self, declared: Sequence[str]) -> None:

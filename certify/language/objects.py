@@ -1,4 +1,4 @@
-"""Python numbers and SymPy objects as trees, and back. SymPy is loaded only if it is in use."""
+"""Python numbers and SymPy objects as trees. SymPy is loaded only if it is in use."""
 
 from __future__ import annotations
 
@@ -11,7 +11,7 @@ from flint import fmpq, fmpz
 
 from certify.kernel.errors import InputError, Limits
 from certify.kernel.polynomial import Polynomial
-from certify.kernel.syntax import COMPARISONS, NAME, OPERATIONS, RESERVED, Node, Op, parse
+from certify.kernel.syntax import NAME, OPERATIONS, RESERVED, Node, Op, parse
 from certify.language.source import brief
 from certify.language.symbols import GREEK, REFUSALS, plain
 from certify.language.tokens import INDEX, name_of
@@ -213,30 +213,3 @@ def _unsupported(value: Any) -> str:
         f"{kind} is not supported: a claim is built from + - * /, rational powers, Abs, Min, Max, "
         "relations, And, Or, Not and Implies"
     )
-
-
-def to_sympy(value: Node | Polynomial) -> Any:
-    """The SymPy form of a tree or a polynomial, on symbols without assumptions."""
-    import sympy
-
-    if isinstance(value, Polynomial):
-        symbols = {name: sympy.Symbol(name) for name in value.variables()}
-        return sympy.Add(
-            *(
-                sympy.Mul(sympy.Rational(int(c.p), int(c.q)), *map(symbols.get, monomial))
-                for monomial, c in value.terms.items()
-            )
-        )
-    if value.op == "variable":
-        return sympy.Symbol(value.name)
-    number = sympy.Rational(int(value.number.p), int(value.number.q))
-    parts = list(map(to_sympy, value.args))
-    if value.op in COMPARISONS:
-        return sympy.Rel(*parts, "==" if value.op == "=" else value.op, evaluate=False)
-    if value.op in ("number", "false"):
-        return number if value.op == "number" else sympy.false
-    if value.op in ("^", "inverse", "sqrt"):
-        return parts[0] ** {"^": number, "inverse": -1, "sqrt": sympy.S.Half}[value.op]
-    if value.op == "negative":
-        return -parts[0]
-    return getattr(sympy, {"+": "Add", "*": "Mul"}.get(value.op, value.op.title()))(*parts)

@@ -13,7 +13,7 @@ from certify.kernel.polynomial import Polynomial
 from certify.kernel.statement import Atom, Problem, Statement
 from certify.kernel.syntax import NAME, OPERATIONS, RESERVED, parse
 from certify.language.layout import declaration, declared_names, layout, starts_with_keyword
-from certify.language.names import Scope
+from certify.language.names import Names
 from certify.language.objects import Objects
 from certify.language.source import Source, brief, visible
 from certify.language.tokens import Token, scan
@@ -159,7 +159,7 @@ def _read(
                 variables = [*variables, line]
             else:
                 entries.append(_Entry("given", origin, value, objects))
-        scope = Scope([name for line in variables for name in declared_names(line, limits)])
+        scope = Names([name for line in variables for name in declared_names(line, limits)])
         scope.add_names(known)
         for entry in entries:
             scope.add_names(entry.names)
@@ -204,7 +204,7 @@ class _Entry:
             return False
         return True
 
-    def texts(self, scope: Scope) -> list[Canonical]:
+    def texts(self, scope: Names) -> list[Canonical]:
         texts = [self.text]
         if self.tokens or not (self.is_settled or all(map(scope.is_plain, self.names))):
             from certify.language.formulas import Parser, givens_of  # `check` must start fast

@@ -91,3 +91,10 @@ def test_require_writable(tmp_path):
             files.require_writable(path, [source])
     files.require_writable(tmp_path / "out", [source, "x > 0"])
     assert sorted(os.listdir(tmp_path)) == ["alias", "input"]
+
+
+def test_a_failed_write_names_its_path(tmp_path):
+    path = tmp_path / "results.jsonl"
+    message = "cannot write .*results.jsonl: no space left"
+    with pytest.raises(InputError, match=message), files.writing(path):
+        raise OSError(28, "No space left on device")
