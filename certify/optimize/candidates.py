@@ -1,11 +1,10 @@
-"""Feasible points of low value: descend in floats, polish, and land exactly."""
+"""Feasible points of low value: descend in floats, polish, and make them exact."""
 
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from functools import cached_property
-from itertools import compress
 from typing import NamedTuple
 
 import numpy as np
@@ -13,17 +12,17 @@ from flint import fmpq
 
 from certify.algebra.numbers import Point, from_float, to_float
 from certify.algebra.polynomials import evaluate
+from certify.algebra.rationals import recognised, relation
 from certify.kernel.statement import Problem
-from certify.optimize.decimals import outwards, recognised
+from certify.optimize.decimals import outwards
 from certify.optimize.record import Feasible, Record
-from certify.points.descent import FEASIBLE, Descent, Start, affordable, distinct
-from certify.points.landing import Landing
+from certify.points.approximation import Approximation
+from certify.points.descent import Descent, Start, affordable, matches
 from certify.points.polish import Precise
-from certify.points.recognise import LARGEST_SYSTEM, Solution, relation
-from certify.points.refute import SPREADS, counterexample, feasible_point
+from certify.points.recognise import CriticalPoint
+from certify.points.refute import DEVIATIONS, counterexample, feasible_point
 from certify.points.region import Region
-from certify.points.rounding import first_inside, rounded
-from certify.points.system import Flags, Floats, System
+from certify.points.system import Flags, Floats, FloatSystem
 from certify.runtime.budget import OutOfTime
 from certify.terms.evaluation import feasible
 
@@ -46,7 +45,7 @@ class Finder:
         self.region = region = Region(self.objective.problem, refuting=False)
         polynomial = self.objective.polynomial
         self.offset = polynomial.constant_term()  # kept apart, as it would swamp the floats
-        self.system = System([*region.polynomials, polynomial - self.offset], region.names)
+        self.system = FloatSystem([*region.polynomials, polynomial - self.offset], region.names)
         self.seconds = 0.02 + 2e-5 * self.system.work
         # A quadratic program has a rational minimum, however long its data are.
         linear = all(p.degree() <= 1 for p in region.polynomials)
@@ -55,7 +54,7 @@ class Finder:
         self.seen = np.empty((0, len(region.names)))
 
     def named(self, row: Floats) -> dict[str, float]:
-        return dict(zip(self.region.names, row.tolist(), strict=True))
+        return self.system.named(row)
 
     @cached_property
     def bases(self) -> list[dict[str, fmpq]]:
@@ -65,14 +64,12 @@ class Finder:
             rows = region.chart.starts(3, ())
             chosen = region.cases(rows)
             if region.atoms:
-                descent = Descent(
-                    region.system, rows, chosen & region.equal, chosen & ~region.equal
-                )
+                descent = region.descent(rows, chosen)
                 descent.restore(self.budget, 30, 0.05)
                 rows = descent.points
             for row, case in zip(rows, chosen, strict=True):
                 if np.isfinite(row).all():
-                    point = Landing(region, row, case, self.budget).simple()
+                    point = Approximation(region, row, case, self.budget).simple()
                     found += [point.rationals] if point and point.field.degree == 1 else []
         return found
 
@@ -102,9 +99,9 @@ class Finder:
                     and len(self.record.points) >= most
                 ):
                     break
-                if not (abs(self.seen - end.row) <= 1e-4 * (1 + abs(end.row))).all(1).any():
+                if not matches(self.seen, end.row, 1e-4):
                     self.seen = np.vstack([self.seen, end.row])
-                    failures += not self._land(end)
+                    failures += not self._make_exact(end)
         self.record.offer()
 
     def find_any(self, effort: int) -> None:
@@ -134,39 +131,35 @@ class Finder:
     def _descend(self, starts: Sequence[Start], count: int, seed: int) -> list[End]:
         region, system, budget = self.region, self.system, self.budget.share(0.3)
         count = affordable(system, count) if count else 0
-        points = region.chart.starts(count, starts, seed, SPREADS[seed % len(SPREADS)])
+        points = region.chart.starts(count, starts, seed, DEVIATIONS[seed % len(DEVIATIONS)])
         chosen = region.cases(points, np.random.default_rng(seed) if count else None)
         free = np.zeros((len(points), 1), bool)
         equal, above = (np.hstack([chosen & kind, free]) for kind in (region.equal, ~region.equal))
         descent = Descent(system, points, equal, above)
-        descent.restore(budget)
-        for _ in descent.minimise(np.full(len(points), len(region.atoms)), budget, 120):
-            self.budget.check()
-        values = descent.local.values[:, -1]
-        good = (descent.errors <= FEASIBLE) & np.isfinite(values)
-        order = [k for k in np.argsort(values, kind="stable").tolist() if good[k]]
+        order = descent.minima(len(region.atoms), budget, 120, 1e-4)
+        self.budget.check()
+        values, unit = descent.local.values[:, -1], system.units[-1]
         return [
-            End(
-                from_float(values[k]) * system.units[-1] + self.offset, descent.points[k], chosen[k]
-            )
-            for k in distinct(descent.points, order, 1e-4)
+            End(from_float(values[k]) * unit + self.offset, descent.points[k], chosen[k])
+            for k in order
         ]
 
-    def _land(self, end: End) -> bool:
+    def _make_exact(self, end: End) -> bool:
         """Record exact points near an end, and the rational that its value seems to be."""
         record, budget = self.record, self.budget.share(0.3)
-        landing = Landing(self.region, end.row, end.chosen, budget)
+        approximation = Approximation(self.region, end.row, end.chosen, budget)
         found = self.verified(feasible_point(self.objective.problem, self.named(end.row), budget))
         with suppress(OutOfTime):
             # A flat minimum is found to a few digits only, and a valley has simple points.
             for tolerance in () if found and _short(found.point) else (1e-5, 1e-3, 2e-2):
-                values = rounded(landing.chart, end.row, tolerance)
-                coarse = first_inside(self.region, landing.chart, [values], budget, True)
-                if (simpler := self.verified(coarse)) and not (found and found.high < simpler.low):
+                simpler = self.verified(approximation.rounded(tolerance))
+                if simpler and not (found and found.high < simpler.low):
                     found = simpler
         self.consider(found and found.point)
         with suppress(OutOfTime):
-            if not self._settled(end) and not any(map(self._recognise, self._polished(landing))):
+            if not self._settled(end) and not any(
+                map(self._recognise, self._polished(approximation))
+            ):
                 value = to_float(end.value)
                 error = 1e-11 if abs(end.row).max() < 1e3 else 1e-7  # far out, descent is slow
                 near = recognised(value, error * (abs(value) + 1)) if abs(value) < _FAR else None
@@ -184,21 +177,17 @@ class Finder:
             for point in self.record.attaining(candidate)
         )
 
-    def _polished(self, landing: Landing) -> Iterator[Solution]:
-        far = abs(landing.row).max() > _FAR and not self.quadratic
-        large = len(landing.row) > LARGEST_SYSTEM or self.system.work > 20_000
-        if not (far or large) and self.objective.polynomial.degree():
-            active = [p for p in compress(self.region.polynomials, landing.active(1e-8)) if p]
-            solution = Solution(self.objective.polynomial, active, self.named(landing.row))
-            if solution.polish(landing.budget):
-                yield solution
+    def _polished(self, approximation: Approximation) -> Iterator[CriticalPoint]:
+        far = abs(approximation.row).max() > _FAR and not self.quadratic
+        if not far and self.system.work <= 20_000 and self.objective.polynomial.degree():
+            yield from approximation.stationary(self.objective.polynomial)
 
-    def _recognise(self, solution: Solution) -> bool:
+    def _recognise(self, solution: CriticalPoint) -> bool:
         """Use a critical point that is known to many places. Whether it could be refined."""
         record, budget, names = self.record, self.budget.share(0.3), self.region.variables
         fine = record.tolerance < fmpq(1, 10**12)
         bits = 640 if self.quadratic or fine else 160
-        precise = solution.approximation(bits + 16, budget)
+        precise = solution.refined(bits + 16, budget)
         if precise is None:
             return False
         value = evaluate(self.objective.polynomial, precise)

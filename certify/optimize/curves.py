@@ -13,11 +13,11 @@ from flint import fmpq, fmpq_poly
 from certify.algebra.fields import X, root_bound, sign
 from certify.algebra.numbers import Point
 from certify.algebra.polynomials import from_univariate
+from certify.algebra.rationals import nearby, snap
 from certify.kernel.polynomial import Polynomial
 from certify.kernel.statement import is_auxiliary
 from certify.optimize.objective import Objective
 from certify.points.charts import Chart
-from certify.points.recognise import snap
 from certify.terms.evaluation import Undefined
 from certify.terms.fold import Ordered
 
@@ -211,9 +211,7 @@ def escapes(end: Mapping[str, float], bases: list[dict[str, fmpq]]) -> Iterator[
 def approaches(end: Mapping[str, float], bases: list[dict[str, fmpq]]) -> Iterator[Path]:
     """Straight paths towards `end`, which a strict inequality or a denominator may exclude."""
     for tolerance in (1e-3, 1e-8):
-        goal = {
-            x: snap(v, tolerance * max(1, abs(v))) for x, v in end.items() if not is_auxiliary(x)
-        }
+        goal = {x: nearby(v, tolerance) for x, v in end.items() if not is_auxiliary(x)}
         for base in bases:
             yield {x: _term(base[x] - value, -1, value) for x, value in goal.items()}
         for name, side in product(list(goal)[:6], (1, -1)):

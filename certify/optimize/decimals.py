@@ -6,8 +6,7 @@ from fractions import Fraction
 
 from flint import fmpq
 
-from certify.algebra.fields import simplest
-from certify.algebra.numbers import from_float
+from certify.algebra.rationals import recognised as recognised
 
 TEN = fmpq(10)
 
@@ -36,12 +35,6 @@ def below(value: fmpq, slack: fmpq) -> fmpq:
     while (found := ((value - slack / 2) / unit).floor() * unit) < value - slack:
         unit /= 10
     return found
-
-
-def recognised(value: float, error: float) -> fmpq | None:
-    """A rational within the error that is too simple to lie there by chance."""
-    near = simplest(from_float(value - error), from_float(value + error))
-    return near if near.q < 10**9 and int(near.q) ** 2 * error < 1e-3 else None
 
 
 def decimal(value: Fraction, side: int, digits: int = 10) -> str:

@@ -10,7 +10,7 @@ from flint import fmpq
 from certify.optimize import curves
 from certify.optimize.candidates import Finder
 from certify.optimize.record import Record
-from certify.points.landing import Landing
+from certify.points.approximation import Approximation
 from certify.search.branch import Branch
 from certify.search.schedule import Search
 
@@ -38,7 +38,7 @@ def follow_descent(finder: Finder) -> None:
     """Try the curves that the lowest ends of the local search suggest."""
     region, paths = finder.region, []
     for end in finder.ends[:3]:
-        active = Landing(region, end.row, end.chosen, finder.budget).active(1e-6)
+        active = Approximation(region, end.row, end.chosen, finder.budget).active(1e-6)
         if abs(end.row).max() > 20 or (active & region.strict).any():
             near, bases = finder.named(end.row), finder.bases
             paths += [curves.escapes(near, bases), curves.approaches(near, bases)]

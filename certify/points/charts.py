@@ -19,7 +19,7 @@ from certify.points.system import Flags, Floats, Indices, float_coefficients
 
 Bounds = tuple[fmpq | None, fmpq | None]
 ROUNDING = 1e-13  # of a value, relative to the sizes of its terms
-RUNGS = 20
+AXIS_POINTS = 20
 LARGEST_FIELD = 32
 _SMALL = [(1, 1), (2, 1), (1, 2), (3, 1), (3, 2), (1, 3), (4, 1), (2, 3), (5, 1), (1, 4), (10, 1)]
 _SMALL += [(1, 10), (4, 3), (3, 4), (6, 1), (5, 2), (1, 5), (100, 1), (1, 100)]
@@ -113,31 +113,33 @@ class Chart:
         return simplest(*ends)
 
     def grid(self, count: int) -> tuple[Indices, Floats]:
-        """Small rational points, simplest first: their rungs for `rationals`, and their floats."""
+        """Small rational points, simplest first: their indices for `rationals`, and as floats."""
         grid = _grid(len(self.free), count)
         place = {name: k for k, name in enumerate(self.free)}
         if self.steps:
-            # A solved variable takes its sign from its rung, and its value where any would do.
+            # A solved variable takes its sign from its index, and its value where any would do.
             grid = np.column_stack([grid, np.ones(len(grid), np.intp)])
             if any(len(s.parts) > 2 and self.bounds[s.name] == (None, None) for s in self.steps):
                 grid = np.repeat(grid, 2, 0)
                 grid[1::2, -1] = 2
             grid = np.vstack([0 * grid[:1], grid])
-        rungs = grid[:, [place.get(name, -1) for name in self.variables]]
-        ladders = np.array([_ladder(*self.bounds[name])[1] for name in self.variables])
-        return rungs, ladders.reshape(-1, RUNGS)[np.arange(len(self.variables)), rungs]
+        indices = grid[:, [place.get(name, -1) for name in self.variables]]
+        axes = np.array([_axis(*self.bounds[name])[1] for name in self.variables])
+        return indices, axes.reshape(-1, AXIS_POINTS)[np.arange(len(self.variables)), indices]
 
-    def rationals(self, rungs: Indices) -> dict[str, fmpq]:
-        pairs = zip(self.variables, rungs.tolist(), strict=True)
-        return {name: _ladder(*self.bounds[name])[0][rung] for name, rung in pairs}
+    def rationals(self, indices: Indices) -> dict[str, fmpq]:
+        pairs = zip(self.variables, indices.tolist(), strict=True)
+        return {name: _axis(*self.bounds[name])[0][index] for name, index in pairs}
 
-    def sample(self, count: int, seed: int, spread: float) -> Floats:
-        """Random points within the bounds, whose logarithms scatter by about `spread`."""
+    def sample(self, count: int, seed: int, deviation: float) -> Floats:
+        """Random points within the bounds, whose logarithms have about this deviation."""
         random = np.random.default_rng(seed)
         shape = count, len(self.variables)
         low, high = np.array([_float_bounds(*self.bounds[x]) for x in self.variables]).T
-        spreads = spread * random.uniform(0.2, 1.5, (count, 1))
-        sizes = np.exp(spreads * (random.normal(size=shape) + random.normal(size=(count, 1)) / 2))
+        deviations = deviation * random.uniform(0.2, 1.5, (count, 1))
+        sizes = np.exp(
+            deviations * (random.normal(size=shape) + random.normal(size=(count, 1)) / 2)
+        )
         signs = random.choice([-1.0, 1.0], shape)
         # Extremes like equal coordinates, so some points get only one or two values.
         picks = random.integers(0, min(2, shape[1]), shape) * (np.arange(count)[:, None] % 8 > 0)
@@ -152,12 +154,16 @@ class Chart:
         return np.where(np.isfinite(inside), inside, points)
 
     def starts(
-        self, count: int, given: Sequence[Mapping[str, float]], seed: int = 0, spread: float = 0.8
+        self,
+        count: int,
+        given: Sequence[Mapping[str, float]],
+        seed: int = 0,
+        deviation: float = 0.8,
     ) -> Floats:
         """The given points, completed, then `count` others that are defined where possible."""
-        points = self.sample(len(given) + 3 * count + 1, seed, spread)
+        points = self.sample(len(given) + 3 * count + 1, seed, deviation)
         if not seed:
-            points[len(given)] = [_ladder(*self.bounds[x])[1][1] for x in self.variables]
+            points[len(given)] = [_axis(*self.bounds[x])[1][1] for x in self.variables]
         for row, start in zip(points, given, strict=False):
             row[:] = [start.get(name, old) for name, old in zip(self.variables, row, strict=True)]
         filled = self.fill(points).points()
@@ -183,14 +189,7 @@ class Chart:
             root = _nearest_root(list(map(batch.value, parts)), near)
             batch.columns[name] = np.where(np.isnan(root), near, root) if lenient else root
         for term in self.auxiliaries:
-            values = list(map(batch.value, term.args))
-            if term.op == "inverse":
-                value = np.where(values[0] == 0, np.nan, 1 / values[0])
-            elif term.op == "root":
-                value = np.maximum(values[0], 0 if lenient else -np.inf) ** (1 / term.order)
-            else:
-                value = np.max(values, 0) if term.op == "max" else np.min(values, 0)
-            batch.columns[term.name] = value
+            batch.columns[term.name] = _defined(term, list(map(batch.value, term.args)), lenient)
         return batch
 
     def complete(self, values: Mapping[str, fmpq], near: Mapping[str, float]) -> Point | None:
@@ -216,6 +215,18 @@ class Chart:
                 coordinates = {x: fmpq_poly(value(image)) for x, value in coordinates.items()}
             point = Point(field, {**coordinates, name: root})
         return point
+
+
+def _defined(term: Auxiliary, arguments: list[Floats], lenient: bool) -> Floats:
+    match term.op:
+        case "inverse":
+            return np.where(arguments[0] == 0, np.nan, 1 / arguments[0])
+        case "root":
+            return np.maximum(arguments[0], 0 if lenient else -np.inf) ** (1 / term.order)
+        case "max":
+            return np.asarray(np.max(arguments, 0))
+        case "min":
+            return np.asarray(np.min(arguments, 0))
 
 
 def _nearest_root(parts: list[Floats], near: Floats) -> Floats:
@@ -302,7 +313,7 @@ def _float_bounds(low: fmpq | None, high: fmpq | None) -> tuple[float, float]:
 
 
 @lru_cache(maxsize=256)
-def _ladder(low: fmpq | None, high: fmpq | None) -> tuple[list[fmpq], Floats]:
+def _axis(low: fmpq | None, high: fmpq | None) -> tuple[list[fmpq], Floats]:
     """Simple numbers within the bounds, and the bounds themselves."""
     sizes = [fmpq(*pair) for pair in _SMALL]
     small = [fmpq(0), *(side * size for size in sizes for side in (1, -1))]
@@ -312,19 +323,21 @@ def _ladder(low: fmpq | None, high: fmpq | None) -> tuple[list[fmpq], Floats]:
     else:
         more = [end + (size if high is None else -size) for end in ends for size in sizes]
     inside = [v for v in small if (low is None or v >= low) and (high is None or v <= high)]
-    values = (list(dict.fromkeys([*inside[:2], *ends, *inside[2:], *more])) * RUNGS)[:RUNGS]
+    values = (list(dict.fromkeys([*inside[:2], *ends, *inside[2:], *more])) * AXIS_POINTS)[
+        :AXIS_POINTS
+    ]
     return values, np.array(list(map(to_float, values)))
 
 
 @lru_cache(maxsize=64)
 def _grid(width: int, count: int) -> Indices:
-    """Rungs for each variable: a full cube of the lowest, equal ones, and scattered ones."""
-    side = min(RUNGS, int((0.7 * count) ** (1 / max(width, 1))))
+    """An index on each axis: a full cube of the lowest, equal ones, and scattered ones."""
+    side = min(AXIS_POINTS, int((0.7 * count) ** (1 / max(width, 1))))
     cube = np.arange(side**width)[:, None] // side ** np.arange(width)[::-1] % side
     cube = cube[np.lexsort((cube.sum(1), cube.max(1, initial=0)))]
-    equal = np.repeat(np.arange(side, min(RUNGS, count // 4))[:, None], width, 1)
-    rest = max(count - len(cube) - len(equal), 0) if side < RUNGS else 0
+    equal = np.repeat(np.arange(side, min(AXIS_POINTS, count // 4))[:, None], width, 1)
+    rest = max(count - len(cube) - len(equal), 0) if side < AXIS_POINTS else 0
     # Scattered well enough, and cheaper to import than a generator of random numbers.
     scatter = np.sin(np.arange(rest * width).reshape(rest, width) + 1.0) * 1e5 % 1
-    tops = np.linspace(np.log(side + 1), np.log(RUNGS), rest)[:, None]
-    return np.vstack([cube, equal, (scatter * np.exp(tops)).astype(np.intp) % RUNGS])
+    tops = np.linspace(np.log(side + 1), np.log(AXIS_POINTS), rest)[:, None]
+    return np.vstack([cube, equal, (scatter * np.exp(tops)).astype(np.intp) % AXIS_POINTS])

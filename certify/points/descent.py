@@ -13,7 +13,7 @@ from certify.kernel.polynomial import Polynomial
 from certify.kernel.statement import Atom
 from certify.points.charts import Chart
 from certify.points.linear import DENSE, accumulate, linearise
-from certify.points.system import Flags, Floats, Indices, System
+from certify.points.system import Flags, Floats, FloatSystem, Indices
 from certify.runtime.budget import Budget
 
 Start = Mapping[str, float]
@@ -43,7 +43,7 @@ class Local(NamedTuple):
 class Descent:
     """Each start has its own constraints: the rows of `system` that it holds to = 0 or to >= 0."""
 
-    def __init__(self, system: System, points: Floats, equal: Flags, above: Flags) -> None:
+    def __init__(self, system: FloatSystem, points: Floats, equal: Flags, above: Flags) -> None:
         self.system, self.points = system, points.copy()
         shape = len(points), system.height
         self.equal, self.above = np.broadcast_to(equal, shape), np.broadcast_to(above, shape)
@@ -96,6 +96,16 @@ class Descent:
             live = live[~settled & (damping[live] < 1e5) & (abs(self.points[live]).max(1) < FAR)]
             yield
 
+    def minima(self, goal: int, budget: Budget, rounds: int, tolerance: float) -> list[int]:
+        """Lower row `goal` from every start. The starts that end feasible and apart, best first."""
+        self.restore(budget)
+        for _ in self.minimise(np.full(len(self.points), goal), budget, rounds):
+            budget.tick()
+        values = self.local.values[:, goal]
+        good = (self.errors <= FEASIBLE) & np.isfinite(values)
+        order = [k for k in np.argsort(values, kind="stable").tolist() if good[k]]
+        return distinct(self.points, order, tolerance)
+
     def _local(self, points: Floats, chosen: Indices) -> Local:
         system = self.system
         values, sizes, jacobian = system.evaluate(points)
@@ -121,14 +131,14 @@ class Descent:
         for remaining in range(rounds, -1, -1):
             local = self._local(points, chosen)
             gaps = local.values / local.norms - (0 if margins is None else margins)
-            wanted = held | (above & (gaps < 0))
-            misses = np.where(wanted, gaps, 0)
+            binding = held | (above & (gaps < 0))
+            misses = np.where(binding, gaps, 0)
             errors = np.maximum(abs(misses) - NOISE * local.sizes / local.norms, 0).max(1)
             moving = errors > FEASIBLE / 100
             if not remaining or not (errors > FEASIBLE).any() or budget.remaining() <= 0:
                 break
             # Rows that were just reached stay put, unless that has kept the point from arriving.
-            weights = wanted | (above & (gaps < FEASIBLE) & (remaining % 4 != 0))
+            weights = binding | (above & (gaps < FEASIBLE) & (remaining % 4 != 0))
             shift = np.where(moving, np.minimum(errors, 1) * 1e-3 + 1e-14, 1)
             forces = np.where(moving[:, None], -misses, 0)
             step = linearise(self.system, local.jacobian).solve(
@@ -181,7 +191,7 @@ def simplified(atom: Atom) -> Polynomial:
     return multiply(Polynomial.from_flint(base) for base, _ in powers)
 
 
-def affordable(system: System, count: int) -> int:
+def affordable(system: FloatSystem, count: int) -> int:
     """How many starts to take, where `count` suits a small system."""
     work = system.work + system.width * (40 if system.width <= DENSE else 400)
     return max(min(count, 3), min(count, count * 8_000 // work))
@@ -207,22 +217,15 @@ def local_minima(
         holds = all(value == 0 or (value > 0 and relation != "=") for value, relation in values)
         return [(to_float(objective.constant_term()), {})] if holds else []
     budget.check(heavy=len(objective.terms) > 20_000)
-    system = System([objective, *map(simplified, atoms)], names)
+    system = FloatSystem([objective, *map(simplified, atoms)], names)
     equal = np.array([False, *(atom.relation == "=" for atom in atoms)])
     above = np.array([False, *(atom.relation != "=" for atom in atoms)])
     with np.errstate(all="ignore"):
         points = Chart(names, atoms).starts(affordable(system, count), starts)
         descent = Descent(system, points, equal, above)
-        descent.restore(budget)
-        for _ in descent.minimise(np.zeros(len(points), np.intp), budget, rounds):
-            if budget.remaining() > 0.01:
-                budget.check()
+        order = descent.minima(0, budget, rounds, 1e-5)
         found = descent.local.values[:, 0] * to_float(system.units[0])
-    order = [k for k in np.argsort(found, kind="stable") if descent.errors[k] <= FEASIBLE]
-    return [
-        (float(found[k]), dict(zip(names, descent.points[k].tolist(), strict=True)))
-        for k in distinct(descent.points, order, 1e-5)
-    ]
+    return [(float(found[k]), system.named(descent.points[k])) for k in order]
 
 
 def matches(points: Floats, point: Floats, tolerance: float) -> bool:

@@ -8,33 +8,36 @@ import numpy as np
 from flint import fmpq
 
 from certify.algebra.numbers import Point, to_float
+from certify.algebra.rationals import snap
 from certify.kernel.polynomial import Polynomial
-from certify.points.landing import Landing
-from certify.points.recognise import LARGEST_SYSTEM, Solution, snap
+from certify.points.approximation import Approximation
+from certify.points.recognise import LARGEST_SYSTEM, CriticalPoint
 from certify.points.system import Floats
 
 
-def follow(landing: Landing, earlier: Floats, goal: int) -> Point | None:
-    """Go on where a descent went from `earlier` to the landing's point, while raising `goal`.
+def follow(approximation: Approximation, earlier: Floats, goal: int) -> Point | None:
+    """Go on where a descent went from `earlier` to the approximation, while raising `goal`.
 
     Each coordinate is taken to grow as a power of one parameter. Far out, the fastest coordinate
     is fixed, and the others are solved for in high precision, in units of their expected sizes.
     """
-    region, budget = landing.region, landing.budget
-    growth = np.nan_to_num(np.log(abs(landing.row / earlier)), posinf=0, neginf=0)
+    region, budget = approximation.region, approximation.budget
+    growth = np.nan_to_num(np.log(abs(approximation.row / earlier)), posinf=0, neginf=0)
     fastest = int(abs(growth[: len(region.variables)]).argmax())
     if abs(growth[fastest]) < 0.1 or len(growth) > LARGEST_SYSTEM:
         return None
     powers = [int((12 * snap(g / abs(growth[fastest]), 0.08)).floor()) for g in growth.tolist()]
-    near = dict(zip(region.names, landing.row.tolist(), strict=True))
-    tight = landing.active(1e-12) & ~region.strict
-    chart = landing.charts[-1]
+    near = region.system.named(approximation.row)
+    tight = approximation.active(1e-12) & ~region.strict
+    chart = approximation.charts[-1]
     for bits in (1, 2, 4, 8, 16):
         units = {x: fmpq(2) ** (bits * power) for x, power in zip(near, powers, strict=True)}
         active = [_scaled(region.polynomials[k], units) for k in np.flatnonzero(tight) if k != goal]
         objective = _scaled(region.polynomials[goal], units)
-        solution = Solution(objective, list(filter(None, active)), near, [region.names[fastest]])
-        precise = solution.approximation(96 + 36 * bits, budget)
+        solution = CriticalPoint(
+            objective, list(filter(None, active)), near, [region.names[fastest]]
+        )
+        precise = solution.refined(96 + 36 * bits, budget)
         if precise is None:
             return None
         far = {name: precise[name] * units[name] for name in region.variables}

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from certify.points.system import Floats, Indices, System
+from certify.points.system import Floats, FloatSystem, Indices
 
 DENSE = 48  # variables
 
@@ -21,7 +21,9 @@ def accumulate(entries: Floats, places: Indices, width: int) -> Floats:
 class Dense:
     """A stack of Jacobians J, and optionally of Hessians H."""
 
-    def __init__(self, system: System, jacobian: Floats, hessians: Floats | None = None) -> None:
+    def __init__(
+        self, system: FloatSystem, jacobian: Floats, hessians: Floats | None = None
+    ) -> None:
         n = system.width
         self.jacobian = np.zeros((len(jacobian), system.height, n))
         self.jacobian[:, system.rows, system.columns] = jacobian
@@ -51,7 +53,9 @@ class Dense:
 class Sparse:
     """The same, as block diagonal matrices."""
 
-    def __init__(self, system: System, jacobian: Floats, hessians: Floats | None = None) -> None:
+    def __init__(
+        self, system: FloatSystem, jacobian: Floats, hessians: Floats | None = None
+    ) -> None:
         n = self.width = system.width
         self.jacobian = _blocks(jacobian, system.rows, system.columns, system.height, n)
         self.hessian = None
@@ -93,5 +97,7 @@ def _blocks(entries: Floats, rows: Indices, columns: Indices, height: int, width
     return csr_array((entries.ravel(), places), shape=(len(block) * height, len(block) * width))
 
 
-def linearise(system: System, jacobian: Floats, hessians: Floats | None = None) -> Dense | Sparse:
+def linearise(
+    system: FloatSystem, jacobian: Floats, hessians: Floats | None = None
+) -> Dense | Sparse:
     return (Dense if system.width <= DENSE else Sparse)(system, jacobian, hessians)

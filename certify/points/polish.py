@@ -16,7 +16,7 @@ from certify.runtime.budget import Budget
 Precise = dict[str, fmpq]
 
 
-class Equations:
+class NewtonSystem:
     def __init__(self, polynomials: Sequence[Polynomial], names: Sequence[str]) -> None:
         self.names, self.height = list(names), len(polynomials)
         scaled = [p * (1 / max(map(abs, p.terms.values()))) if p else p for p in polynomials]
@@ -118,7 +118,7 @@ def stationary(
     """Lagrange's equations, and `near` with estimates of the multipliers."""
     names = [name for name in near if name not in fixed]
     rows = [p * (1 / max(map(abs, p.terms.values()))) for p in (objective, *active)]
-    gradients = Equations(rows, names).jacobian(near)
+    gradients = NewtonSystem(rows, names).jacobian(near)
     estimates = np.linalg.lstsq(gradients[1:].T, gradients[0], rcond=1e-7)[0]
     multipliers = {
         f"#{k}": fmpq(*value.as_integer_ratio()) for k, value in enumerate(estimates.tolist())

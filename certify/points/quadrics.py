@@ -9,9 +9,9 @@ from flint import fmpq
 
 from certify.algebra.numbers import Point, to_float
 from certify.algebra.polynomials import evaluate
+from certify.algebra.rationals import snap
 from certify.kernel.statement import Atom
 from certify.points.charts import Chart, look_rational
-from certify.points.recognise import snap
 from certify.runtime.budget import Budget
 
 
@@ -60,7 +60,7 @@ def _base(
 ) -> dict[str, fmpq] | None:
     """A small rational solution, far from `near` so that the secant is no tangent."""
     chart = Chart(names, equations)
-    rungs, floats = chart.grid(300)
+    indices, floats = chart.grid(300)
     batch = chart.fill(floats)
     rows, misses = batch.points(), [batch.relative(atom.polynomial) for atom in equations]
     simple = np.flatnonzero(look_rational(rows) & ~np.any(misses, 0))[:6]
@@ -68,7 +68,7 @@ def _base(
         np.argsort(abs(rows[simple] - [near[x] for x in names]).max(1) < 0.5, kind="stable")
     ]:
         point = chart.complete(
-            chart.rationals(rungs[k]), dict(zip(names, rows[k].tolist(), strict=True))
+            chart.rationals(indices[k]), dict(zip(names, rows[k].tolist(), strict=True))
         )
         if point and point.field.degree == 1 and all(map(point.satisfies, equations)):
             return point.rationals

@@ -2,40 +2,22 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping, Sequence
-from functools import lru_cache
-from math import isfinite
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 
 import numpy as np
-from flint import fmpq, fmpq_poly, fmpz_mat
+from flint import fmpq, fmpq_poly
 
-from certify.algebra.fields import RATIONALS, Field, X, real_fields, simplest
+from certify.algebra.fields import RATIONALS, Field, X, real_fields
 from certify.algebra.numbers import Point, from_float, to_float
+from certify.algebra.rationals import relation
+from certify.algebra.rationals import snap as snap
 from certify.kernel.polynomial import Polynomial
 from certify.kernel.statement import is_auxiliary
-from certify.points.polish import Equations, Precise, stationary
+from certify.points.polish import NewtonSystem, Precise, stationary
 from certify.runtime.budget import Budget
 
 LARGEST_SYSTEM = 40  # variables
 STAGES = ((160, (2, 4, 6)), (640, (4, 8, 12, 16)))  # places, and the degrees that they can reveal
-
-
-@lru_cache(maxsize=4096)
-def snap(value: float, tolerance: float) -> fmpq:
-    """The simplest rational within the tolerance, or 1 for what floats cannot hold."""
-    low, high = value - tolerance, value + tolerance
-    return simplest(from_float(low), from_float(high)) if isfinite(high - low) else fmpq(1)
-
-
-def relation(values: Sequence[fmpq], bits: int) -> list[fmpq] | None:
-    """Integers, too small to be chance, that combine the values to zero within `bits` places."""
-    size, scale = len(values), 2**bits / max(map(abs, values))
-    rows = [
-        [int(i == j) for j in range(size)] + [(v * scale).floor()] for i, v in enumerate(values)
-    ]
-    shortest = fmpz_mat(rows).lll().tolist()[0]
-    height = max(value.bit_length() for value in shortest)
-    return list(map(fmpq, shortest[:size])) if (height + 1) * size < 0.8 * bits else None
 
 
 def recognise(point: Precise, bits: int, degrees: Sequence[int]) -> Point | None:
@@ -83,7 +65,7 @@ def _field(value: fmpq, bits: int, degrees: Sequence[int]) -> Field | None:
     return None
 
 
-class Solution:
+class CriticalPoint:
     """A solution of the active constraints near a point, at which the objective is stationary.
 
     Where such solutions form a curve or more, coordinates are pinned at simple rationals.
@@ -101,7 +83,7 @@ class Solution:
         polynomials = list(active)
         if objective:
             polynomials, self.point = stationary(objective, active, self.point, fixed)
-        self.equations = Equations(polynomials, list(self.point))
+        self.equations = NewtonSystem(polynomials, list(self.point))
 
     def polish(self, budget: Budget, reach: float = 0.02) -> bool:
         """Whether there is such a solution. `reach` is how far a pin may move a coordinate."""
@@ -126,7 +108,7 @@ class Solution:
                 refused.append(name)
         return True
 
-    def approximation(self, bits: int, budget: Budget) -> Precise | None:
+    def refined(self, bits: int, budget: Budget) -> Precise | None:
         point = self.equations.solve(self.point, self.pinned, bits, budget)
         if point is None:
             return None
@@ -135,7 +117,7 @@ class Solution:
 
     def guesses(self, names: Sequence[str], budget: Budget, stages: int = 2) -> Iterator[Point]:
         for bits, degrees in STAGES[:stages]:
-            precise = self.approximation(bits + 16, budget)
+            precise = self.refined(bits + 16, budget)
             if precise is None:
                 return
             guess = recognise({name: precise[name] for name in names}, bits, degrees)
@@ -156,3 +138,19 @@ class Solution:
             if size > 1e-4 and names[k] in self.names and names[k] not in refused
         ]
         return max(choices)[1] if choices else None
+
+
+def critical_points(
+    objective: Polynomial | None,
+    faces: Iterable[Sequence[Polynomial]],
+    near: Mapping[str, float],
+    budget: Budget,
+    fixed: Sequence[str] = (),
+    reach: float = 0.02,
+) -> Iterator[CriticalPoint]:
+    """Polish `near` on each face in turn. A face is a guess at the constraints that are active."""
+    if len(near) <= LARGEST_SYSTEM and np.isfinite(list(near.values())).all():
+        for face in dict.fromkeys(tuple(filter(None, face)) for face in faces):
+            point = CriticalPoint(objective, face, near, fixed)
+            if point.polish(budget, reach):
+                yield point

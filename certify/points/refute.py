@@ -11,10 +11,10 @@ from flint import fmpq
 
 from certify.algebra.numbers import Point, to_float
 from certify.kernel.statement import Problem
+from certify.points.approximation import Approximation
 from certify.points.charts import is_bound
 from certify.points.descent import FEASIBLE, Descent, Start, affordable, distinct, matches
 from certify.points.escape import follow
-from certify.points.landing import Landing
 from certify.points.region import NOTHING, SPHERE, YES, Region, delicate
 from certify.points.rounding import first_verified, height, simplify
 from certify.points.sides import sides
@@ -23,7 +23,7 @@ from certify.runtime.budget import Budget, OutOfTime
 
 __all__ = ["counterexample", "feasible_point", "sides"]
 
-SPREADS = (1.0, 2.5, 0.4, 6.0, 1.5, 14.0)  # of the logarithms of the starts, round by round
+DEVIATIONS = (1.0, 2.5, 0.4, 6.0, 1.5, 14.0)  # of the logarithms of the starts, round by round
 ROUNDS = 60
 
 
@@ -41,7 +41,9 @@ def counterexample(
     with np.errstate(all="ignore"), suppress(OutOfTime):
         point = _scan(region, budget, (200, 3000, 12000)[effort], (3, 12, 60)[effort], effort > 1)
         if point is None and effort:
-            point = next(filter(None, _Search(region, budget, effort > 1).attempts(starts)), None)
+            point = next(
+                filter(None, _Multistart(region, budget, effort > 1).attempts(starts)), None
+            )
         if point is not None and (
             point.field.degree > 1 or any(height([v]) > 30 for v in point.rationals.values())
         ):
@@ -64,28 +66,38 @@ def feasible_point(problem: Problem, near: Mapping[str, float], budget: Budget) 
         beside = dict(zip(region.variables, batch.points()[best].tolist(), strict=False))
         points = region.chart.starts(0, [beside if best else dict(zip(beside, row, strict=True))])
         chosen = region.cases(points)
-        descent = Descent(region.system, points, chosen & region.equal, chosen & ~region.equal)
+        descent = region.descent(points, chosen)
         descent.restore(budget, 60)
         if descent.errors[0] < 1e-4:
-            landing = Landing(region, descent.points[0], chosen[0], budget)
-            touching = np.flatnonzero(landing.active(1e-6) & region.stated)[:4].tolist()
-            return landing.nearest() or landing.simple(True) or landing.critical(touching, 2)
+            approximation = Approximation(region, descent.points[0], chosen[0], budget)
+            touching = np.flatnonzero(approximation.active(1e-6) & region.stated)[:4].tolist()
+            return (
+                approximation.nearest()
+                or approximation.simple(True)
+                or approximation.critical(touching, 2)
+            )
     return None
 
 
-def _scan(region: Region, budget: Budget, count: int, tries: int, doubting: bool) -> Point | None:
+def _scan(region: Region, budget: Budget, count: int, tries: int, test_ties: bool) -> Point | None:
     chart = region.chart
-    rungs, floats = chart.grid(max(12, min(count, count * 500 // region.terms)))
+    indices, floats = chart.grid(max(12, min(count, count * 500 // region.terms)))
     batch = chart.fill(floats)
-    verdicts = region.verdicts(batch, doubting)
+    verdicts = region.verdicts(batch, test_ties)
     if not verdicts.any():
         return None
     return first_verified(
-        region, chart, batch.points(), verdicts, lambda k: chart.rationals(rungs[k]), budget, tries
+        region,
+        chart,
+        batch.points(),
+        verdicts,
+        lambda k: chart.rationals(indices[k]),
+        budget,
+        tries,
     )
 
 
-class _Search:
+class _Multistart:
     """Each start keeps to one case of every `or`, and raises one atom while it holds the others."""
 
     def __init__(self, region: Region, budget: Budget, thorough: bool) -> None:
@@ -99,27 +111,27 @@ class _Search:
         region = self.region
         for number in range(1, ROUNDS) if self.thorough else (0,):
             self.budget.check(heavy=region.terms > 10_000)
-            spread = SPREADS[max(number - 1, 0) % len(SPREADS)]
+            deviation = DEVIATIONS[max(number - 1, 0) % len(DEVIATIONS)]
             if self.thorough or region.terms < 5000:
-                yield from self.sample(number, spread)
+                yield from self.sample(number, deviation)
             count = affordable(region.system, 48 if self.thorough else 20)
-            points = region.chart.starts(count, starts if number < 2 else (), number, spread)
+            points = region.chart.starts(count, starts if number < 2 else (), number, deviation)
             if number % 2 == 0 and len(self.ties):
                 points[: count // 2] = self.around_ties(count // 2)
             yield from self.descend(points)
             if self.thorough:
                 yield self.probe()
 
-    def sample(self, number: int, spread: float) -> Iterator[Point | None]:
+    def sample(self, number: int, deviation: float) -> Iterator[Point | None]:
         region, count = self.region, max(8, min(600, 300_000 // self.region.terms))
-        parts = [region.chart.sample(count, 100 + number, spread * k) for k in (1, 8)]
+        parts = [region.chart.sample(count, 100 + number, deviation * k) for k in (1, 8)]
         if len(self.ties):
             parts.append(self.around_ties(count)[:, : len(region.variables)])
         batch = region.chart.fill(np.vstack(parts))
         rows = batch.points()[region.verdicts(batch) == YES]
         rows = rows[np.argsort(abs(np.log(abs(rows) + 1e-300)).sum(1), kind="stable")[:2]]
         for row, chosen in zip(rows, region.cases(rows), strict=True):
-            yield Landing(region, row, chosen, self.budget).simple()
+            yield Approximation(region, row, chosen, self.budget).simple()
 
     def probe(self) -> Point | None:
         """Powers of ten as extreme as the statement's own numbers, evaluated without floats."""
@@ -168,19 +180,19 @@ class _Search:
         descent = Descent(region.system, points, equal, above)
         descent.restore(budget, 40 if self.thorough else 15)
         steps = descent.minimise(goals, budget, 100 if self.thorough else 22, sense=-1)
-        waiting, landings, path = descent.errors <= FEASIBLE, 0, []
+        waiting, tried, path = descent.errors <= FEASIBLE, 0, []
         for _ in chain([None], steps):
             budget.check()
             path.append(descent.points.copy())
             values, sizes = descent.local.values[each, goals], descent.local.sizes[each, goals]
             clear = waiting & ((values > 1e-10 * sizes) | (goals == NOTHING))
-            if clear.any() and landings < (6 if self.thorough else 2):
+            if clear.any() and tried < (6 if self.thorough else 2):
                 k = clear.argmax()
-                waiting[k], landings = False, landings + 1
-                landing = Landing(region, path[-1][k], chosen[k], budget)
-                yield landing.simple(self.thorough)
-                if not landing.chart.covers:
-                    yield landing.solved((1e-2, 1e-5), (0.2, 0.02, 1e-4, 1e-8))
+                waiting[k], tried = False, tried + 1
+                approximation = Approximation(region, path[-1][k], chosen[k], budget)
+                yield approximation.simple(self.thorough)
+                if not approximation.chart.covers:
+                    yield approximation.solved((1e-2, 1e-5), (0.2, 0.02, 1e-4, 1e-8))
         values = region.system.nearness(descent.points)[each, goals]
         values[descent.errors > 1e-5] = np.nan
         yield from self.inspect_ties(descent.points, chosen, goals, values)
@@ -189,8 +201,8 @@ class _Search:
             drift = np.nan_to_num(abs(np.log(abs(descent.points / earlier))), posinf=0).max(1)
             escaping = np.flatnonzero((drift > 0.1) & (values > -1e-2) & (goals != NOTHING))
             for k in escaping[np.argsort(-values[escaping], kind="stable")[:2]]:
-                landing = Landing(region, descent.points[k], chosen[k], budget)
-                yield follow(landing, earlier[k], goals[k])
+                approximation = Approximation(region, descent.points[k], chosen[k], budget)
+                yield follow(approximation, earlier[k], goals[k])
 
     def inspect_ties(
         self, rows: Floats, chosen: Flags, goals: Indices, values: Floats
@@ -208,17 +220,17 @@ class _Search:
             if matches(self.seen, rows[k], 1e-6):
                 continue
             self.seen = np.vstack([self.seen, rows[k]])
-            landing = Landing(region, rows[k], chosen[k], self.budget)
-            yield landing.simple(self.thorough)
+            approximation = Approximation(region, rows[k], chosen[k], self.budget)
+            yield approximation.simple(self.thorough)
             # Inequalities that only touch leave a point that no rounding can hit.
-            touching = landing.active(1e-5) & ~region.equal & region.stated & self.curved
+            touching = approximation.active(1e-5) & ~region.equal & region.stated & self.curved
             aims = [goal] if goal != NOTHING and values[k] < 1e-7 else []
             aims += [j for j in np.flatnonzero(touching).tolist() if j not in aims][:2]
             if self.thorough:
                 # An equation may touch zero without crossing it, like a sum of squares.
                 aims += np.flatnonzero(chosen[k] & region.equal)[:2].tolist()
-                yield landing.critical(aims, 2)
-                if not landing.chart.covers:
-                    yield landing.solved((1e-5,), (0.02, 1e-6))
+                yield approximation.critical(aims, 2)
+                if not approximation.chart.covers:
+                    yield approximation.solved((1e-5,), (0.02, 1e-6))
             elif small and not rank:
-                yield landing.critical(aims[:2], 1)
+                yield approximation.critical(aims[:2], 1)

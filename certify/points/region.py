@@ -11,11 +11,11 @@ from flint import fmpq
 from certify.algebra.numbers import Point
 from certify.algebra.polynomials import ZERO
 from certify.kernel.polynomial import Polynomial
-from certify.kernel.statement import Atom, Fact, Or, Problem
+from certify.kernel.statement import Atom, Auxiliary, Fact, Or, Problem
 from certify.points.charts import Batch, Chart, homogeneous
-from certify.points.descent import simplified
+from certify.points.descent import Descent, simplified
 from certify.points.linear import DENSE
-from certify.points.system import Flags, Floats, System
+from certify.points.system import Flags, Floats, FloatSystem
 from certify.terms.evaluation import feasible, refutes
 
 NO, PERHAPS, YES = 0, 1, 2
@@ -47,21 +47,21 @@ class Region:
             self.rejected.add(key)
         return inside
 
-    def verdicts(self, batch: Batch, doubting: bool = False) -> Floats:
-        """NO, PERHAPS or YES for each point. A strict atom that looks like a tie gets PERHAPS if
-        `doubting`, or if its coefficients are long enough to hide a margin from floats."""
-        verdicts = self._verdicts(self.conditions, batch, doubting)
+    def verdicts(self, batch: Batch, test_ties: bool = False) -> Floats:
+        """NO, PERHAPS or YES for each point. A strict atom that looks like a tie gets PERHAPS with
+        `test_ties`, or if its coefficients are long enough to hide a margin from floats."""
+        verdicts = self._verdicts(self.conditions, batch, test_ties)
         return verdicts * np.isfinite(batch.points()).all(1) if verdicts.any() else verdicts
 
-    def _verdicts(self, facts: Sequence[Fact], batch: Batch, doubting: bool) -> Floats:
+    def _verdicts(self, facts: Sequence[Fact], batch: Batch, test_ties: bool) -> Floats:
         total = batch.monomial(()) * YES
         for fact in facts:
             if isinstance(fact, Or):
-                part = np.max([self._verdicts(case, batch, doubting) for case in fact.cases], 0)
+                part = np.max([self._verdicts(case, batch, test_ties) for case in fact.cases], 0)
             else:
                 values = batch.relative(fact.polynomial)
                 tie = YES if "=" in fact.relation and fact.relation != "!=" else NO
-                if len(fact.polynomial.terms) > 1 and (doubting or delicate(fact.polynomial)):
+                if len(fact.polynomial.terms) > 1 and (test_ties or delicate(fact.polynomial)):
                     tie = PERHAPS if fact.relation != "=" else YES
                 sure = abs(values) if fact.relation == "!=" else values
                 part = np.where(
@@ -95,8 +95,8 @@ class Region:
         return list(map(simplified, self.atoms))
 
     @cached_property
-    def system(self) -> System:
-        return System(self.polynomials, self.names)
+    def system(self) -> FloatSystem:
+        return FloatSystem(self.polynomials, self.names)
 
     @cached_property
     def equal(self) -> Flags:
@@ -120,9 +120,13 @@ class Region:
         weights = dict.fromkeys(self.variables, 1.0)
         for term in self.problem.auxiliaries.values():
             degree = sum(weights[name] for name in next(iter(term.args[0].terms), ()))
-            weights[term.name] = -degree if term.op == "inverse" else degree / (term.order or 1)
+            weights[term.name] = _weight(term, degree)
         polynomials = (atom.polynomial for atom in atoms_of(self.facts))
         return len(self.variables) <= DENSE and all(homogeneous(p, weights) for p in polynomials)
+
+    def descent(self, points: Floats, chosen: Flags) -> Descent:
+        """From these points, each held to its `chosen` atoms."""
+        return Descent(self.system, points, chosen & self.equal, chosen & ~self.equal)
 
     def among(self, facts: Sequence[Fact]) -> Flags:
         chosen = set(atoms_of(list(map(_sided, facts))))
@@ -156,6 +160,17 @@ class Region:
         if all(isinstance(fact, Atom) for fact in self.facts):
             return np.tile(np.arange(len(self.atoms)) < len(place), (len(points), 1))
         return choose(self.facts)[0]
+
+
+def _weight(term: Auxiliary, degree: float) -> float:
+    """The degree of an auxiliary whose arguments are homogeneous of this one."""
+    match term.op:
+        case "inverse":
+            return -degree
+        case "root":
+            return degree / term.order
+        case "min" | "max":
+            return degree
 
 
 def delicate(polynomial: Polynomial) -> bool:

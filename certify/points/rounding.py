@@ -10,10 +10,10 @@ import numpy as np
 from flint import fmpq
 
 from certify.algebra.numbers import Point, from_float, to_float
+from certify.algebra.rationals import snap
 from certify.kernel.statement import Atom, Fact
 from certify.points.charts import Chart, look_rational
 from certify.points.quadrics import secant_points
-from certify.points.recognise import snap
 from certify.points.region import NO, YES, Region
 from certify.points.system import Floats
 from certify.runtime.budget import Budget
@@ -45,7 +45,7 @@ def first_inside(
     chart: Chart,
     candidates: Sequence[Rationals],
     budget: Budget,
-    doubting: bool = False,
+    test_ties: bool = False,
     tries: int = 12,
 ) -> Point | None:
     """The first candidate that the chart completes to a point of the region, rationals first."""
@@ -56,7 +56,7 @@ def first_inside(
         region,
         chart,
         batch.points(),
-        region.verdicts(batch, doubting),
+        region.verdicts(batch, test_ties),
         unique.__getitem__,
         budget,
         tries,

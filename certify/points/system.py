@@ -27,7 +27,7 @@ def float_coefficients(polynomial: Polynomial) -> tuple[list[float], fmpq]:
     return [to_float(value / unit) for value in polynomial.terms.values()], unit
 
 
-class _Terms(NamedTuple):
+class _Entries(NamedTuple):
     """Output number `rows[k]` has the term `weights[k]` times monomial number `monomials[k]`."""
 
     rows: Indices
@@ -44,10 +44,10 @@ class _Terms(NamedTuple):
         return matrix
 
 
-_NONE = _Terms(np.empty(0, np.intp), np.empty(0, np.intp), np.empty(0))
+_NONE = _Entries(np.empty(0, np.intp), np.empty(0, np.intp), np.empty(0))
 
 
-class System:
+class FloatSystem:
     """Points are rows. Derivatives come as their nonzero entries, in the order of the patterns.
 
     Entry k of the Jacobian is at (`rows[k]`, `columns[k]`). Entry k of the Hessians differentiates
@@ -62,7 +62,7 @@ class System:
         self._numbers: dict[Monomial, int] = {(): 0}
         scaled = [float_coefficients(polynomial) for polynomial in polynomials]
         self.units = [unit for _, unit in scaled]
-        values = _Terms(
+        values = _Entries(
             np.repeat(np.arange(self.height), [len(p.terms) for p in polynomials]),
             np.array([self._number(m) for p in polynomials for m in p.terms], np.intp),
             np.array([value for row, _ in scaled for value in row]),
@@ -76,6 +76,9 @@ class System:
         self._jacobian = first.matrix(len(self.rows), self.size)
         self._hessians = second.matrix(len(self.firsts), self.size)
         self.work = self.size + len(second.rows) + self.height
+
+    def named(self, point: Floats) -> dict[str, float]:
+        return dict(zip(self.names, point.tolist(), strict=True))
 
     def evaluate(self, points: Floats) -> tuple[Floats, Floats, Floats]:
         """The values, the sums of the sizes of their terms, and the Jacobian."""
@@ -99,7 +102,7 @@ class System:
     def _number(self, monomial: Monomial) -> int:
         return self._numbers.setdefault(monomial, len(self._numbers))
 
-    def _differentiate(self, terms: _Terms) -> tuple[_Terms, Indices, Indices]:
+    def _differentiate(self, terms: _Entries) -> tuple[_Entries, Indices, Indices]:
         """The terms of all nonzero partial derivatives, with the row and the variable of each."""
         known = list(self._numbers)
         used, position = np.unique(terms.monomials, return_inverse=True)
@@ -116,7 +119,9 @@ class System:
         table = np.array(lowered, np.intp).reshape(-1, 3)
         columns, powers, rests = table[offsets[source] + np.arange(len(source))].T
         entries, rows = np.unique(terms.rows[source] * self.width + columns, return_inverse=True)
-        return _Terms(rows, rests, terms.weights[source] * powers), *np.divmod(entries, self.width)
+        return _Entries(rows, rests, terms.weights[source] * powers), *np.divmod(
+            entries, self.width
+        )
 
     def _close(self) -> list[Indices]:
         """Degree by degree, each monomial as an earlier one times a variable."""

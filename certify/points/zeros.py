@@ -6,18 +6,20 @@ from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
 from fractions import Fraction
 from functools import cached_property
+from itertools import compress
 
 import numpy as np
 from flint import fmpq
 
 from certify.algebra.numbers import Point
 from certify.algebra.polynomials import evaluate, variables
+from certify.algebra.rationals import nearby
 from certify.kernel.polynomial import Polynomial
 from certify.kernel.statement import Atom
 from certify.points.charts import Batch, Chart, homogeneous
 from certify.points.descent import Start, distinct, local_minima, matches, simplified
-from certify.points.recognise import LARGEST_SYSTEM, Solution, snap
-from certify.points.system import Flags, Floats, System
+from certify.points.recognise import LARGEST_SYSTEM, CriticalPoint, critical_points
+from certify.points.system import Flags, Floats, FloatSystem
 from certify.runtime.budget import Budget, OutOfTime
 
 Weights = Mapping[str, int | Fraction | fmpq]
@@ -50,8 +52,8 @@ class _Zeros:
         return list(map(simplified, self.constraints))
 
     @cached_property
-    def system(self) -> System:
-        return System([self.objective, *self.polynomials], self.names, derivatives=False)
+    def system(self) -> FloatSystem:
+        return FloatSystem([self.objective, *self.polynomials], self.names, derivatives=False)
 
     def normalised(self, points: Floats) -> Floats:
         if not self.gauge:
@@ -81,9 +83,7 @@ class _Zeros:
 
     def complete(self, row: Floats, tolerance: float) -> Point | None:
         near = dict(zip(self.names, row.tolist(), strict=True))
-        return self.chart.complete(
-            {x: snap(v, tolerance * max(1, abs(v))) for x, v in near.items()}, near
-        )
+        return self.chart.complete({x: nearby(v, tolerance) for x, v in near.items()}, near)
 
     def scan(self) -> None:
         terms = sum(len(atom.polynomial.terms) for atom in self.atoms)
@@ -120,9 +120,7 @@ class _Zeros:
     def rounded(self, row: Floats) -> bool:
         """Flat minima are found to a few digits only, so coarse roundings go first."""
         tolerances = (2e-2, 1e-3, 1e-5, 1e-8, 1e-11)
-        rows = np.array(
-            [[float(snap(v, t * max(1, abs(v)))) for v in row.tolist()] for t in tolerances]
-        )
+        rows = np.array([[float(nearby(v, t)) for v in row.tolist()] for t in tolerances])
         batch = self.chart.fill(rows)
         good = self.plausible(batch)
         # Fine roundings pass for zeros in floats; only short ones are worth exact arithmetic.
@@ -138,7 +136,7 @@ class _Zeros:
         pairs = [
             (x, v) for x, v in zip(self.names, row.tolist(), strict=True) if x in self.chart.free
         ]
-        return all(int(snap(v, 1e-13 * max(1, abs(v))).q) ** 2 * tolerance < 0.05 for _, v in pairs)
+        return all(int(nearby(v, 1e-13).q) ** 2 * tolerance < 0.05 for _, v in pairs)
 
     def permuted(self, row: Floats) -> bool:
         """Zeros of a symmetric problem share their coordinates."""
@@ -153,25 +151,17 @@ class _Zeros:
                     return True
         return False
 
-    def solutions(self, row: Floats, budget: Budget) -> Iterator[Solution]:
-        near = dict(zip(self.names, row.tolist(), strict=True))
+    def solutions(self, row: Floats, budget: Budget) -> Iterator[CriticalPoint]:
+        near = self.system.named(row)
         fixed = [self.names[k] for k in self.gauge if abs(abs(row[k]) - 1) < 1e-12][:1]
         near.update({name: round(near[name]) * 1.0 for name in fixed})
-        polynomials, gaps = self.polynomials, abs(self.system.nearness(row[None])[0, 1:])
-        choices = [
-            tuple(p for p, gap in zip(polynomials, gaps, strict=True) if p and gap < t)
-            for t in (1e-7, 3e-3)
-        ]
-        for active in dict.fromkeys(choices):
-            solution = Solution(self.objective, active, near, fixed)
-            if solution.polish(budget):
-                yield solution
-        # Where the constraints meet in a cusp, no multipliers exist.
-        solution = Solution(None, [self.objective, *choices[0]], near, fixed)
-        if len(choices[0]) > 1 and solution.polish(budget):
-            yield solution
+        gaps = abs(self.system.nearness(row[None])[0, 1:])
+        faces = [list(filter(None, compress(self.polynomials, gaps < t))) for t in (1e-7, 3e-3)]
+        yield from critical_points(self.objective, faces, near, budget, fixed)
+        if len(faces[0]) > 1:  # where the constraints meet in a cusp, no multipliers exist
+            yield from critical_points(None, [[self.objective, *faces[0]]], near, budget, fixed)
 
-    def accept(self, solution: Solution, budget: Budget) -> bool:
+    def accept(self, solution: CriticalPoint, budget: Budget) -> bool:
         value = evaluate(self.objective, solution.point)
         if abs(value) * 2**50 > sum(map(abs, self.objective.terms.values())):
             return False

@@ -37,6 +37,10 @@ class Budget:
         """Call this often, and with `heavy` before a native call that may run for over 0.2 s."""
         if self.remaining() <= 0:
             raise OutOfTime
+        self.tick(heavy)
+
+    def tick(self, heavy: bool = False) -> None:
+        """`check`, for a loop that watches the deadline itself and keeps what it has by then."""
         if self.monitor:
             self.monitor.tick(heavy)
 

@@ -31,7 +31,9 @@ OUT_OF_MEMORY = "memory ran out"
 
 _PATIENCE = 0.25  # seconds of search in the caller's process
 _LIBRARIES = ("certify", "clarabel", "mpmath", "numpy", "scipy", "sympy")
-_wanted: list[str] = []  # modules that the last fork had to import; the next one inherits them
+_late_imports: list[
+    str
+] = []  # modules that the last fork had to import; the next one inherits them
 
 
 class Stopped(Exception):
@@ -157,9 +159,9 @@ class _Guard:
 
         self.inbox = processes.Inbox()
         if processes.can_fork():
-            while _wanted:
+            while _late_imports:
                 with suppress(ImportError):
-                    import_module(_wanted.pop())
+                    import_module(_late_imports.pop())
             with suppress(OSError):
                 other = processes.fork(self.inbox)
                 if isinstance(other, processes.Parent):
@@ -224,7 +226,7 @@ class _Guard:
             elif kind == "times" and self.stopwatch:
                 self.stopwatch.restore(value)
             elif kind == "modules":
-                _wanted[:] = value
+                _late_imports[:] = value
         raise OutOfTime
 
     def close(self) -> None:

@@ -7,7 +7,7 @@ import pytest
 from certify.kernel.errors import Limits
 from certify.kernel.statement import Problem, Statement
 from certify.points.descent import local_minima
-from certify.points.system import System
+from certify.points.system import FloatSystem
 from certify.points.zeros import small_zeros, zeros
 from certify.runtime.budget import Budget
 
@@ -34,7 +34,7 @@ def tuples(points, names):
 
 def test_derivatives_match_differences():
     polynomials = [parts("x^3*y - 2*x*y*z + z^2 + 5")[0], parts("0")[0], parts("y^4 - x")[0]]
-    system, point, step = System(polynomials, "xyz"), np.array([[0.7, -1.3, 2.1]]), 1e-6
+    system, point, step = FloatSystem(polynomials, "xyz"), np.array([[0.7, -1.3, 2.1]]), 1e-6
     ahead, behind = (system.evaluate(point + side * step * np.eye(3)) for side in (1, -1))
     slopes, bends = ((ahead[k] - behind[k]) / (2 * step) for k in (0, 2))
     assert system.evaluate(point)[2][0] == pytest.approx(slopes[system.columns, system.rows])

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Sequence
 from functools import cached_property
-from itertools import compress
+from itertools import compress, product
 
 import numpy as np
 from flint import fmpq
@@ -13,15 +13,14 @@ from certify.algebra.numbers import Point, from_float, to_float
 from certify.kernel.polynomial import Polynomial
 from certify.kernel.statement import Atom
 from certify.points.charts import Chart, is_bound
-from certify.points.descent import Descent
-from certify.points.recognise import LARGEST_SYSTEM, Solution
+from certify.points.recognise import LARGEST_SYSTEM, CriticalPoint, critical_points
 from certify.points.region import Region
 from certify.points.rounding import TOLERANCES, first_inside, height, rational_point, rounded
 from certify.points.system import Flags, Floats
 from certify.runtime.budget import Budget
 
 
-class Landing:
+class Approximation:
     """A float point, auxiliaries included, and the atoms that it is meant to satisfy."""
 
     def __init__(self, region: Region, row: Floats, chosen: Flags, budget: Budget) -> None:
@@ -57,23 +56,23 @@ class Landing:
         if not (above & region.stated & (self.gaps < max(margins) * 10)).any():
             return np.empty((0, len(self.row)))
         masks = [region.stated, region.strict] if (above & region.strict).any() else [region.stated]
-        wanted = np.array([margin * mask for margin in margins for mask in masks])
-        points = np.tile(self.row, (len(wanted), 1))
-        descent = Descent(region.system, points, self.chosen & region.equal, above)
-        descent.restore(self.budget, 8, wanted)
+        targets = np.array([margin * mask for margin in margins for mask in masks])
+        points = np.tile(self.row, (len(targets), 1))
+        descent = region.descent(points, self.chosen)
+        descent.restore(self.budget, 8, targets)
         return descent.points[np.isfinite(descent.points).all(1)]
 
-    def simple(self, doubting: bool = False) -> Point | None:
+    def simple(self, test_ties: bool = False) -> Point | None:
         """A point with numbers as small as the region allows."""
         row = self.row[: len(self.region.variables)]
         rows, sizes = [row], abs(row[abs(row) > 1e-4 * abs(row).max()])
         if sizes.size and self.region.conical:
             rows += [row / sizes.max(), row / sizes.min()]
         few = self.region.terms > 5000 or len(row) > 100
-        point = self._rounded(rows, TOLERANCES[:: 3 if few else 1], doubting)
+        point = self._rounded(rows, TOLERANCES[:: 3 if few else 1], test_ties)
         if point is None:
             inner = self.inner((1e-3, 1e-7) if few else (1e-2, 1e-4, 1e-7, 1e-10))
-            point = self._rounded(list(inner), TOLERANCES[2 :: 4 if few else 2], doubting)
+            point = self._rounded(list(inner), TOLERANCES[2 :: 4 if few else 2], test_ties)
             rows = list(inner[:1]) + rows
         if point is None or point.field.degree > 1:
             point = self._on_quadrics(rows[0], TOLERANCES[1:9]) or point
@@ -90,7 +89,7 @@ class Landing:
         )
 
     def _rounded(
-        self, rows: list[Floats], tolerances: Sequence[float], doubting: bool
+        self, rows: list[Floats], tolerances: Sequence[float], test_ties: bool
     ) -> Point | None:
         candidates = [
             rounded(self.chart, row, tolerance, floor)
@@ -100,9 +99,14 @@ class Landing:
         ]
         candidates.sort(key=lambda values: height(values.values()))
         found = (
-            first_inside(self.region, c, candidates, self.budget, doubting) for c in self.charts
+            first_inside(self.region, c, candidates, self.budget, test_ties) for c in self.charts
         )
         return next(filter(None, found), None) if candidates else None
+
+    def rounded(self, tolerance: float) -> Point | None:
+        """The simplest point this near, if it lies in the region."""
+        values = rounded(self.chart, self.row, tolerance)
+        return first_inside(self.region, self.chart, [values], self.budget, True)
 
     def nearest(self) -> Point | None:
         """A point as near as floats can tell. Simple rationals go first if they are as near."""
@@ -125,45 +129,46 @@ class Landing:
 
     def solved(self, margins: Sequence[float], reaches: Sequence[float]) -> Point | None:
         """Solve the equations as a system, where they cannot be solved one by one."""
-        equations = list(compress(self.region.polynomials, self.chosen & self.region.equal))
-        face = list(compress(self.region.polynomials, self.active(1e-9) & ~self.region.strict))
+        region = self.region
+        equations = list(compress(region.polynomials, self.chosen & region.equal))
+        face = list(compress(region.polynomials, self.active(1e-9) & ~region.strict))
         options = [(face, self.row), *((equations, row) for row in self.inner(margins))]
-        for reach in reaches if len(self.row) <= LARGEST_SYSTEM else ():
-            for polynomials, row in options:
-                solution = Solution(None, polynomials, self._named(row))
-                if solution.polish(self.budget, reach) and (point := self._recognised(solution)):
+        for reach, (active, row) in product(reaches, options):
+            near = region.system.named(row)
+            for solution in critical_points(None, [active], near, self.budget, reach=reach):
+                if point := self._recognised(solution):
                     return point
         return None
 
+    def stationary(self, objective: Polynomial) -> Iterator[CriticalPoint]:
+        """Where the objective is stationary on the face of this point."""
+        near = self.region.system.named(self.row)
+        return critical_points(objective, [self._face(1e-8)], near, self.budget)
+
     def critical(self, goals: Iterable[int], stages: int) -> Point | None:
         """For a region thinner than floats can see: go to where an atom is at its best."""
-        near, fixed = self._named(self.row), []
-        if len(near) > LARGEST_SYSTEM:
+        region, row, fixed = self.region, self.row, []
+        if len(row) > LARGEST_SYSTEM:
             return None
-        if self.region.conical and self.row[: len(self.region.variables)].any():
-            scaled = self.row[: len(self.region.variables)]
-            near = self._named(self.region.chart.fill(scaled[None] / abs(scaled).max()).points()[0])
-            fixed = [self.region.variables[abs(scaled).argmax()]]
-        if not np.isfinite(list(near.values())).all():
-            return None
+        if region.conical and (own := row[: len(region.variables)]).any():
+            row = region.chart.fill(own[None] / abs(own).max()).points()[0]
+            fixed = [region.variables[abs(own).argmax()]]
+        near = region.system.named(row)
         for goal in goals:
-            for active in self._faces(goal):
-                solution = Solution(self.region.polynomials[goal], active, near, fixed)
-                if solution.polish(self.budget):
-                    point = self._approached(solution, stages > 1) or self._recognised(
-                        solution, stages
-                    )
-                    if point is not None:
-                        return point
+            objective, faces = region.polynomials[goal], [self._face(t, goal) for t in (1e-8, 1e-3)]
+            for solution in critical_points(objective, faces, near, self.budget, fixed):
+                point = self._approached(solution, stages > 1) or self._recognised(solution, stages)
+                if point is not None:
+                    return point
         return None
 
-    def _faces(self, goal: int) -> Iterator[list[Polynomial]]:
-        for face in dict.fromkeys(tuple(np.flatnonzero(self.active(t))) for t in (1e-8, 1e-3)):
-            yield [p for k in face if k != goal and (p := self.region.polynomials[k])]
+    def _face(self, tolerance: float, without: int | None = None) -> list[Polynomial]:
+        active = np.flatnonzero(self.active(tolerance))
+        return [self.region.polynomials[k] for k in active if k != without]
 
-    def _approached(self, solution: Solution, exploring: bool) -> Point | None:
+    def _approached(self, solution: CriticalPoint, exploring: bool) -> Point | None:
         """Ever closer rationals, at the solution, beside it if `exploring`, and just inside."""
-        precise = solution.approximation(176, self.budget)
+        precise = solution.refined(176, self.budget)
         if precise is None:
             return None
         along = np.random.default_rng(0).normal(size=(2, len(self.row)))
@@ -181,9 +186,6 @@ class Landing:
                     return point
         return None
 
-    def _recognised(self, solution: Solution, stages: int = 2) -> Point | None:
+    def _recognised(self, solution: CriticalPoint, stages: int = 2) -> Point | None:
         guesses = solution.guesses(self.region.variables, self.budget, stages)
         return next(filter(self.region.contains, guesses), None)
-
-    def _named(self, row: Floats) -> dict[str, float]:
-        return dict(zip(self.region.names, row.tolist(), strict=True))
