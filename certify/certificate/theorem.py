@@ -1,15 +1,23 @@
-"""Checking a certificate, and what that yields."""
+"""Checking a certificate or an answer file, and what that yields."""
 
 from __future__ import annotations
 
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass
+from itertools import product
 from os import PathLike
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
+from certify import language
 from certify.certificate.certificate import Certificate, read
 from certify.kernel.check import verify
 from certify.kernel.errors import InputError, InvalidCertificate, Limits
 from certify.kernel.statement import Problem, Statement
 from certify.kernel.syntax import parse
+
+if TYPE_CHECKING:
+    from certify.answers.check import Audited
 
 
 class Theorem(NamedTuple):
@@ -25,19 +33,36 @@ class Theorem(NamedTuple):
         return "\n".join([*lines, f"prove {self.statement.prove}"])
 
 
+@dataclass(frozen=True, repr=False)
+class CheckedAnswer:
+    """An answer file that was verified. It need not be a proof of anything: read `status`."""
+
+    kind: str  # the call that it answers
+    status: str
+    problem: dict[str, Any]  # as in the file, and so is `answer`
+    answer: dict[str, Any]
+    side_conditions: tuple[str, ...]
+    warnings: tuple[str, ...]
+    _lines: tuple[str, ...]
+
+    def __repr__(self) -> str:
+        return f"<CheckedAnswer to {self.kind}: {self.status}>"
+
+    def __str__(self) -> str:
+        return "\n".join(self._lines)
+
+
 def check(
     path_or_certificate: str | PathLike[str] | Certificate,
     *,
     claim: Any = None,
     given: Any = (),
     limits: Limits | None = None,
-) -> Theorem:
-    """Verify a certificate afresh against its own statement, or raise InvalidCertificate.
+) -> Theorem | CheckedAnswer:
+    """Verify a certificate or an answer file afresh, or raise InvalidCertificate.
 
-    With `claim`, also fail unless the statement is that claim under `given`.
+    With `claim`, also fail unless the file proves that claim under `given`.
     """
-    from certify import language
-
     if isinstance(path_or_certificate, Certificate):
         limits = limits or path_or_certificate._limits
         data = path_or_certificate.to_json().encode()
@@ -49,12 +74,64 @@ def check(
         raise InputError(f"check takes a path or a Certificate (result.certificate), not a {kind}")
     if claim is None and given not in (None, (), []) and language.givens(given, limits):
         raise InputError("givens are compared only together with a claim: name the claim too")
-    expected = None if claim is None else language.statement(claim, given, limits)
-    problem = verify(data, limits).problem
-    if expected:
-        _require_statement(problem, expected)
-    conditions, warnings = language.side_conditions(problem), language.warnings(problem)
-    return Theorem(problem.statement, tuple(conditions), tuple(warnings))
+    claims = [] if claim is None else [language.statement(claim, given, limits)]
+    return check_contents(data, limits, claims)
+
+
+def check_contents(
+    data: bytes, limits: Limits, proves: Sequence[Statement] = (), about: Sequence[Statement] = ()
+) -> Theorem | CheckedAnswer:
+    """The file must prove one of `proves`, and answer one of `about`, where any are listed."""
+    if not is_answer(data):
+        problem = verify(data, limits).problem
+        _require_one([problem], proves)
+        _require_one([problem], about)
+        return Theorem(problem.statement, *_remarks(problem))
+    found = audited(data, limits)
+    proved, subject = [proof.problem for _, proof in found.audit.proofs], found.finding.subject
+    if proves and not proved:
+        raise InvalidCertificate(f"the answer is {found.finding.status}, and proves no claim")
+    if about and subject is None:
+        raise InvalidCertificate(f"this answer to {found.kind} is about no claim")
+    _require_one(proved, proves)
+    _require_one([subject] if subject else [], about)
+    return summary(found)
+
+
+def is_answer(data: bytes) -> bool:
+    """No string of a valid certificate starts so."""
+    return re.search(rb'"format"\s*:\s*"certify-answer\\?/', data) is not None
+
+
+def audited(data: bytes, limits: Limits) -> Audited:
+    from certify.answers import check  # a certificate needs the kernel alone
+
+    return check.verify(data, limits)
+
+
+def summary(found: Audited) -> CheckedAnswer:
+    status, question, answer, subject = found.finding
+    conditions, warnings = _remarks(subject) if subject else ((), ())
+    lines = (*question, *(f"where {condition}" for condition in conditions), *answer)
+    fields = found.fields["problem"], found.fields["answer"]
+    return CheckedAnswer(found.kind, status, *fields, conditions, warnings, lines)
+
+
+def _remarks(problem: Problem) -> tuple[tuple[str, ...], tuple[str, ...]]:
+    return tuple(language.side_conditions(problem)), tuple(language.warnings(problem))
+
+
+def _require_one(problems: Sequence[Problem], expected: Sequence[Statement]) -> None:
+    """Fail as the first pair does, unless some problem is some expected statement."""
+    failures = []
+    for problem, statement in product(problems, expected):
+        try:
+            return _require_statement(problem, statement)
+        except InvalidCertificate as error:
+            failures.append(error)
+    if failures:
+        raise failures[0]
+    return None
 
 
 def _require_statement(problem: Problem, expected: Statement) -> None:

@@ -8,7 +8,7 @@ import json
 import os
 import re
 import sys
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from importlib import import_module
 from typing import NoReturn
 
@@ -23,10 +23,10 @@ COMMANDS = {
     "minimize": ("enclose a global minimum", "'x + y' --given 'x^2 + y^2 <= 2'"),
     "maximize": ("enclose a global maximum", "'x*y' --given 'x^2 + y^2 <= 1'"),
     "check": (
-        "verify certificates",
+        "verify certificates and answer files",
         "disc.json --claim 'x*y + 1 > 0' --given 'x^2 + y^2 <= 1'",
     ),
-    "show": ("print the proof in a certificate", "disc.json"),
+    "show": ("explain a certificate or an answer file", "disc.json"),
     "export": ("translate a certificate for another tool", "disc.json --to coq -o Disc.v"),
     "batch": ("prove many claims, in parallel", "rows.jsonl -o results --jobs 4"),
     "lyapunov": ("find a Lyapunov function", "'x = -x + y' 'y = -x - y^3'"),
@@ -128,7 +128,21 @@ def _command(name: str, words: list[str]) -> int:
     )
     module.configure(parser)
     parser.epilog = f"{parser.epilog}\n\n{_STATUSES}"
-    return int(module.run(parser.read(words)))
+    return _carry_out(module.run, parser.read(words))
+
+
+def _carry_out(run: Callable[[argparse.Namespace], int], arguments: argparse.Namespace) -> int:
+    """Whatever reads input for a command, its doubts end in `arguments.doubts`, and are shown."""
+    from certify.cli import options
+    from certify.language import doubts
+
+    options.require_save(arguments)
+    with doubts.collect(getattr(arguments, "strict", False)) as arguments.doubts:
+        try:
+            return run(arguments)
+        finally:
+            for line in arguments.doubts:
+                print(f"warning: {line}", file=sys.stderr)
 
 
 class _Parser(argparse.ArgumentParser):

@@ -8,11 +8,12 @@ import os
 import re
 import sys
 from argparse import ArgumentParser, ArgumentTypeError, Namespace
-from collections.abc import Iterable, Mapping, Sequence
-from typing import TYPE_CHECKING
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from typing import TYPE_CHECKING, Any
 
 from certify import files, language
-from certify.kernel.errors import InputError, Limits
+from certify.kernel.errors import InputError, InvalidCertificate, Limits
 from certify.kernel.syntax import RESERVED
 from certify.language.symbols import GREEK
 
@@ -21,6 +22,7 @@ if TYPE_CHECKING:
 
 RELAXATIONS = ("putinar", "schmudgen", "dsos", "sdsos")
 ENGINES = ("clarabel", "interior", "projection")
+SUMMARY = "result.json"  # what -o FOLDER writes beside the certificates
 EXIT_STATUS = {
     **dict.fromkeys(("proved", "valid", "bounded"), 0),
     **dict.fromkeys(("refuted", "invalid", "infeasible", "unbounded"), 1),
@@ -41,7 +43,7 @@ def add_output(
 
 
 def add_time_limit(parser: ArgumentParser) -> None:
-    text = "give up after this many seconds (default: 60)"
+    text = "give up after this many seconds, or never with inf (default: 60)"
     parser.add_argument("--time-limit", type=seconds, default=60.0, metavar="S", help=text)
 
 
@@ -73,11 +75,20 @@ def add_engine(parser: ArgumentParser) -> None:
     parser.add_argument("--engine", type=str.lower, choices=ENGINES, help="fix the float solver")
 
 
-def add_search(parser: ArgumentParser) -> None:
-    """What every command that searches takes: --time-limit, --json, -v and --limit."""
+def add_strict(parser: ArgumentParser) -> None:
+    text = "refuse input that has a second plausible reading, instead of warning"
+    parser.add_argument("--strict", action="store_true", help=text)
+
+
+def add_search(parser: ArgumentParser, save: bool = True) -> None:
+    """What every command that searches takes, with --save if it has one result."""
+    if save:
+        text = "write problem, answer and evidence here, for `certify check`, whatever the status"
+        parser.add_argument("--save", metavar="FILE", help=text)
     add_time_limit(parser)
     add_json(parser)
     add_verbose(parser)
+    add_strict(parser)
     add_limits(parser)
 
 
@@ -86,8 +97,8 @@ def seconds(text: str) -> float:
         value = float(text)
     except ValueError:
         value = math.nan
-    if not 0 < value < math.inf:
-        raise ArgumentTypeError("expected a positive number of seconds, such as 10 or 0.5")
+    if not value > 0:
+        raise ArgumentTypeError("expected a positive number of seconds, such as 10, 0.5 or inf")
     return value
 
 
@@ -161,25 +172,72 @@ def require_output(arguments: Namespace, inputs: Iterable[str]) -> None:
         files.require_writable(output, inputs)
 
 
+def require_save(arguments: Namespace) -> None:
+    """Fail before the search if --save could not be written, or would replace another file here."""
+    others = dict(vars(arguments))
+    if (path := others.pop("save", None)) is None:
+        return
+    output = others.pop("output", None)
+    if path == "-" and arguments.json:
+        raise InputError("--save - and --json would both write to standard output: choose one")
+    if output is not None and os.path.realpath(output) == os.path.realpath(path):
+        raise InputError(f"-o and --save would both write to {path}: choose another path")
+    words = [word for value in others.values() for word in _listed(value) if isinstance(word, str)]
+    files.require_writable(path, words)
+
+
+def _listed(value: object) -> list[object]:
+    return value if isinstance(value, list) else [value]
+
+
 def finish(
     arguments: Namespace,
     result: object,
     fields: Mapping[str, object],
     certificate: Certificate | None,
 ) -> int:
-    """Save the certificate, print the result or its JSON `fields`, and return the exit status."""
+    """Save the certificate, `publish` the result, and return the exit status."""
     output = getattr(arguments, "output", None)
-    stream = sys.stderr if output == "-" else sys.stdout
     if output is not None and certificate is not None:
-        try:
+        with _keeping(result):
             certificate.save(output)
-        except InputError:
-            print(result, file=sys.stderr)  # the answer is not lost with the file
-            raise
         fields = {**fields, "certificate": output}
-    print(json.dumps(fields) if arguments.json else result, file=stream)
+    publish(arguments, result, fields)
     if output not in (None, "-") and not arguments.json:
-        print(end="", flush=True)
         note = "certificate saved in" if certificate is not None else "no certificate to save in"
         print(f"{note} {output}", file=sys.stderr)
     return EXIT_STATUS[str(fields["status"])]
+
+
+def publish(arguments: Namespace, result: object, fields: Mapping[str, object]) -> None:
+    """Write the answer file if --save asks, and print the result or its JSON `fields`."""
+    path = getattr(arguments, "save", None)
+    if path is not None:
+        from certify.saving import save
+
+        with _keeping(result):
+            save(result, path, limits=limits(arguments))
+        fields = {**fields, "saved": path}
+    stream = sys.stderr if "-" in (path, getattr(arguments, "output", None)) else sys.stdout
+    text = json.dumps(with_doubts(arguments, fields)) if arguments.json else str(result)
+    print(text, file=stream, flush=True)
+    if stream is sys.stderr or (stream.isatty() and sys.stderr.isatty()):  # once is enough
+        arguments.doubts[:] = [line for line in arguments.doubts if f"warning: {line}" not in text]
+    if path not in (None, "-") and not arguments.json:
+        print(f"answer saved in {path}", file=sys.stderr)
+
+
+def with_doubts(arguments: Namespace, fields: Mapping[str, Any]) -> dict[str, Any]:
+    """The JSON fields, with the doubts about this command's input first among the warnings."""
+    warnings = list(dict.fromkeys([*arguments.doubts, *fields.get("warnings", ())]))
+    return {**fields, "warnings": warnings} if warnings else dict(fields)
+
+
+@contextmanager
+def _keeping(result: object) -> Iterator[None]:
+    """The answer is not lost with a file that cannot be written."""
+    try:
+        yield
+    except (InputError, InvalidCertificate):
+        print(result, file=sys.stderr)
+        raise

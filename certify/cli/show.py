@@ -3,20 +3,40 @@
 from __future__ import annotations
 
 from argparse import ArgumentParser, Namespace
+from textwrap import indent
 
-from certify.certificate import Certificate
+from certify.certificate import theorem
+from certify.certificate.certificate import read
 from certify.cli import options
+from certify.kernel.check import verify
+from certify.kernel.errors import Limits
 from certify.render.prose import text
 
 
 def configure(parser: ArgumentParser) -> None:
-    parser.add_argument("certificate", metavar="CERT", help="a file, or - for stdin")
+    source = "a certificate or an answer file, or - for stdin"
+    parser.add_argument("certificate", metavar="CERT", help=source)
     routine = "also print the identities of routine steps, such as clearing denominators"
     parser.add_argument("--full", action="store_true", help=routine)
     options.add_limits(parser)
 
 
 def run(arguments: Namespace) -> int:
-    certificate = Certificate.load(arguments.certificate, options.limits(arguments))
-    print(text.render(certificate._verified(), arguments.full))
+    limits = options.limits(arguments)
+    data = read(arguments.certificate, limits)
+    if theorem.is_answer(data):
+        print(*_explanation(data, limits, arguments.full), sep="\n\n")
+    else:
+        print(text.render(verify(data, limits), arguments.full))
     return 0
+
+
+def _explanation(data: bytes, limits: Limits, full: bool) -> list[str]:
+    """The problem and the answer, what was evaluated, and then each proof."""
+    found = theorem.audited(data, limits)
+    proofs = [
+        f"The proof of {purpose}:\n{indent(text.render(verified, full), '  ')}"
+        for purpose, verified in found.audit.proofs
+    ]
+    notes = "\n".join(dict.fromkeys(found.audit.notes))
+    return [str(theorem.summary(found)), *filter(None, [notes]), *proofs]

@@ -1,0 +1,42 @@
+"""The answers of `prove` and of SMT-LIB scripts."""
+
+from __future__ import annotations
+
+from certify.answers.check import Kind
+from certify.certificate import Certificate
+from certify.kernel.errors import Limits
+from certify.kernel.statement import Problem
+from certify.results import Result, Status
+from certify.saving import points
+from certify.saving.drafts import Draft, Fields, undecided
+
+
+def of_certificate(certificate: Certificate) -> Draft:
+    problem = certificate.statement._asdict()
+    return Draft("prove", problem, {"status": "proved"}, {"proof": certificate})
+
+
+def of_result(result: Result, limits: Limits) -> Draft:
+    problem = result.statement._asdict() if result.statement.prove else {}
+    return decided("prove", problem, result, limits)
+
+
+def of_script(result: Result, limits: Limits) -> Draft:
+    """`result` is that of the translation, which has no givens if it was not finished."""
+    is_read = result.statement.given or result.status is not Status.UNKNOWN
+    problem = {"given": result.statement.given} if is_read else {}
+    draft = decided("smtlib", problem, result, limits)
+    word = {Status.PROVED: "unsat", Status.REFUTED: "sat", Status.UNKNOWN: "unknown"}[result.status]
+    return draft._replace(answer={**draft.answer, "status": word})
+
+
+def decided(kind: Kind, problem: Fields, result: Result, limits: Limits) -> Draft:
+    match result.status:
+        case Status.PROVED:
+            return Draft(kind, problem, {"status": "proved"}, {"proof": result.certificate})
+        case Status.REFUTED:
+            assert result._point is not None
+            point = points.refuting(result._point, Problem(result.statement, limits))
+            return Draft(kind, problem, {"status": "refuted", "point": point}, {})
+        case Status.UNKNOWN:
+            return undecided(kind, problem)

@@ -1,0 +1,46 @@
+"""From the result of any call to its answer file."""
+
+from __future__ import annotations
+
+from contextlib import suppress
+from os import PathLike
+
+from certify.answers.check import FORMAT, verify
+from certify.certificate import Certificate
+from certify.certificate.certificate import layout
+from certify.files import write_atomically
+from certify.kernel.errors import InputError, LimitError, Limits
+from certify.results import Result
+from certify.saving import claims
+from certify.saving.drafts import Draft, plain
+from certify.smtlib.solver import Answer
+
+
+def save(result: object, path: str | PathLike[str], *, limits: Limits | None = None) -> None:
+    """Write the problem, the answer and its evidence as one file, which `check` verifies alone.
+
+    `result` is what any call returned, "unknown" included. Pass the `limits` of that call.
+    """
+    if not isinstance(path, str | PathLike):
+        raise InputError(f"save takes a result and then a path, not a {type(path).__name__}")
+    write_atomically(path, to_json(result, limits or Limits()))
+
+
+def to_json(result: object, limits: Limits) -> str:
+    """The text of the file. It has been checked, unless that needs higher limits."""
+    text = layout({"format": FORMAT, **plain(_draft(result, limits)._asdict())}) + "\n"
+    with suppress(LimitError):  # `check` will name the limit to raise
+        verify(text.encode(), limits)
+    return text
+
+
+def _draft(result: object, limits: Limits) -> Draft:
+    match result:
+        case Result():
+            return claims.of_result(result, limits)
+        case Certificate():
+            return claims.of_certificate(result)
+        case Answer():
+            return claims.of_script(result.result, limits)
+        case _:
+            raise InputError(f"save takes the result of a call, not a {type(result).__name__}")
