@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 from certify.kernel.errors import InputError, InvalidCertificate, Limits
 
 if TYPE_CHECKING:
-    from certify.certificate import Certificate, Theorem, check
+    from certify.certificate import Certificate, CheckedAnswer, Theorem, check
     from certify.language.doubts import ReadingWarning
     from certify.optimize import maximize, minimize
     from certify.programs.cones.copositivity import copositive
@@ -14,9 +14,11 @@ if TYPE_CHECKING:
     from certify.programs.lyapunov.stability import lyapunov
     from certify.prover import prove
     from certify.results import Result, Status
+    from certify.saving import save
 
 __all__ = [
     "Certificate",
+    "CheckedAnswer",
     "InputError",
     "InvalidCertificate",
     "Limits",
@@ -31,11 +33,13 @@ __all__ = [
     "maximize",
     "minimize",
     "prove",
+    "save",
 ]
 
 # Loaded on first use, so that checking a certificate imports no solver.
 _HOMES = {
     "Certificate": "certificate",
+    "CheckedAnswer": "certificate",
     "ReadingWarning": "language.doubts",
     "Result": "results",
     "Status": "results",
@@ -47,6 +51,7 @@ _HOMES = {
     "maximize": "optimize",
     "minimize": "optimize",
     "prove": "prover",
+    "save": "saving",
 }
 
 

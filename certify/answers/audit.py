@@ -92,6 +92,7 @@ class Audit:
             verified = refute(self.problem(given, claim), proof)
         except InvalidCertificate as error:
             raise InvalidCertificate(f"the proof of {purpose} fails: {error}") from None
+        self.meter.spend(max(0, verified.work))
         self.proofs.append((purpose, verified))
         return verified
 

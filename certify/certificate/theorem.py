@@ -15,6 +15,7 @@ from certify.kernel.check import verify
 from certify.kernel.errors import InputError, InvalidCertificate, Limits
 from certify.kernel.statement import Problem, Statement
 from certify.kernel.syntax import parse
+from certify.proof.conditions import side_conditions, stated, warnings
 
 if TYPE_CHECKING:
     from certify.answers.check import Audited
@@ -28,9 +29,7 @@ class Theorem(NamedTuple):
     warnings: tuple[str, ...] = ()
 
     def __str__(self) -> str:
-        lines = [f"given {given}" for given in self.statement.given]
-        lines += [f"where {condition}" for condition in self.side_conditions]
-        return "\n".join([*lines, f"prove {self.statement.prove}"])
+        return stated(self.statement, self.side_conditions)
 
 
 @dataclass(frozen=True, repr=False)
@@ -118,7 +117,7 @@ def summary(found: Audited) -> CheckedAnswer:
 
 
 def _remarks(problem: Problem) -> tuple[tuple[str, ...], tuple[str, ...]]:
-    return tuple(language.side_conditions(problem)), tuple(language.warnings(problem))
+    return tuple(side_conditions(problem)), tuple(warnings(problem))
 
 
 def _require_one(problems: Sequence[Problem], expected: Sequence[Statement]) -> None:

@@ -58,7 +58,8 @@ def main(argv: Sequence[str] | None = None) -> int:
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         if isinstance(error, BrokenPipeError):
             return 141
-        print(f"certify: {error}", file=sys.stderr)
+        place = error.filename or "standard output"
+        print(f"certify: cannot write {place}: {error.strerror or error}", file=sys.stderr)
         return 2
 
 

@@ -113,4 +113,4 @@ def _contents(checked: Theorem | CheckedAnswer) -> tuple[str, Report]:
             return "valid", {"statement": checked.statement._asdict()}
         case CheckedAnswer():
             fields = {"kind": checked.kind, "problem": checked.problem, "answer": checked.answer}
-            return f"the answer follows: {checked.status}", fields
+            return f"valid answer, {checked.status}", fields

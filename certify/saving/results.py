@@ -7,9 +7,9 @@ from os import PathLike
 
 from certify.answers.check import FORMAT, verify
 from certify.certificate import Certificate
-from certify.certificate.certificate import layout
 from certify.files import write_atomically
 from certify.kernel.errors import InputError, LimitError, Limits
+from certify.proof.writer import layout
 from certify.results import Result
 from certify.saving import claims
 from certify.saving.drafts import Draft, plain
