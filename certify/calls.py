@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable
-from dataclasses import is_dataclass, replace
+from copy import copy
 from functools import partial
 from typing import Any, Generic, NamedTuple, TypeVar, cast
 
@@ -71,8 +71,10 @@ def _last_offer_or(unknown: Callable[..., T], stop: Stopped) -> T:
 
 
 def warned(result: T, lines: Iterable[str]) -> T:
-    """A dataclass with these lines first among its `warnings`. Any other result is left alone."""
+    """A copy of the result, with these lines first among its `warnings`."""
     answer: Any = result
-    if not (lines := tuple(lines)) or not is_dataclass(result) or not hasattr(result, "warnings"):
+    if not (lines := tuple(lines)) or not hasattr(result, "warnings"):
         return result
-    return cast(T, replace(answer, warnings=tuple(dict.fromkeys((*lines, *answer.warnings)))))
+    answer = copy(answer)
+    vars(answer)["warnings"] = tuple(dict.fromkeys((*lines, *answer.warnings)))  # it is frozen
+    return cast(T, answer)

@@ -2,34 +2,39 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
 from dataclasses import replace
 from fractions import Fraction
 from functools import partial
-from math import inf
 from numbers import Real
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from flint import fmpq
 
 from certify import language
+from certify.calls import Job, Progress, run
 from certify.kernel.errors import InputError, Limits
 from certify.optimize.candidates import Finder
 from certify.optimize.enclosure import Enclosure, Outcome
+from certify.optimize.existence import has_minimum
 from certify.optimize.jacobian import on_critical_points
 from certify.optimize.objective import Objective
 from certify.optimize.record import Record
 from certify.optimize.strategy import Method, enclose
-from certify.runtime.budget import Budget, require_time_limit
-from certify.runtime.guard import TIMED_OUT, Stopped, guarded
-from certify.runtime.stages import stage
+from certify.runtime.budget import Budget
+from certify.runtime.guard import TIMED_OUT, Stopped
 from certify.sdp.engines.choice import ENGINES
 from certify.search.refutation import refute
 from certify.search.schedule import Context, Options
 
 RELAXATIONS = ("putinar", "schmudgen", "dsos", "sdsos", "shor", "socp", "jacobian")
-_LONG = 300_000  # characters whose reading alone could overrun the time limit
+
+
+class _Settings(NamedTuple):
+    tolerance: fmpq
+    method: Method
+    engine: str | None
+    limits: Limits
 
 
 def minimize(
@@ -43,7 +48,8 @@ def minimize(
     rlt: bool = False,
     engine: str | None = None,
     limits: Limits | None = None,
-    progress: Callable[[str], object] | None = None,
+    progress: Progress = None,
+    strict: bool = False,
 ) -> Enclosure:
     """Enclose the least value of the objective over all real values that satisfy the givens.
 
@@ -53,10 +59,8 @@ def minimize(
     "socp" or "jacobian". `rlt` adds the products of linear givens to "shor" and "socp". The other
     options are those of `prove`. Raises `InputError` for bad input.
     """
-    method = Method(relaxation, order, rlt)
-    return _optimize(
-        "minimize", objective, given, time_limit, tolerance, method, engine, limits, progress
-    )
+    settings = _settings(tolerance, Method(relaxation, order, rlt), engine, limits)
+    return _optimize("minimize", objective, given, settings, time_limit, progress, strict)
 
 
 def maximize(
@@ -70,51 +74,45 @@ def maximize(
     rlt: bool = False,
     engine: str | None = None,
     limits: Limits | None = None,
-    progress: Callable[[str], object] | None = None,
+    progress: Progress = None,
+    strict: bool = False,
 ) -> Enclosure:
     """As `minimize`. Here the upper bound has the certificate, and the lower bound the point."""
-    method = Method(relaxation, order, rlt)
-    return _optimize(
-        "maximize", objective, given, time_limit, tolerance, method, engine, limits, progress
-    )
+    settings = _settings(tolerance, Method(relaxation, order, rlt), engine, limits)
+    return _optimize("maximize", objective, given, settings, time_limit, progress, strict)
 
 
 def _optimize(
     goal: str,
     objective: Any,
     given: Any,
+    settings: _Settings,
     time_limit: float,
-    tolerance: float,
-    method: Method,
-    engine: str | None,
-    limits: Limits | None,
-    progress: Callable[[str], object] | None,
+    progress: Progress,
+    strict: bool,
 ) -> Enclosure:
-    clock, limits = Budget(require_time_limit(time_limit)), limits or Limits()
-    _require(tolerance, method, engine)
-    gap = fmpq(*Fraction(repr(float(tolerance))).as_integer_ratio())
-    task = language.Task(goal, "", ())
-    try:
-        read = partial(_read, goal, objective, given, limits)
-        long = isinstance(objective, str) and len(objective) > _LONG
-        task = guarded(read, time_limit) if long else read(Budget(inf))
-        search = partial(_search, task, gap, method, engine, limits)
-        return guarded(search, max(clock.remaining(), 1e-3), progress)
-    except Stopped as stop:
-        if not isinstance(stop.offered, Enclosure):
-            return Enclosure(Outcome.UNKNOWN, *task, reason=f"No bound was proved: {stop}.")
-        if stop.cause == TIMED_OUT or stop.offered.reason is None:
-            return stop.offered
-        return replace(stop.offered, reason=f"The search was stopped: {stop}.")
+    read = partial(_read, goal, objective, given, settings)
+    return run(read, partial(_stopped, language.Task(goal, "", ())), time_limit, progress, strict)
 
 
-def _read(goal: str, objective: Any, given: Any, limits: Limits, budget: Budget) -> language.Task:
-    budget.check(heavy=True)
-    with stage("parse"):
-        return language.task(goal, objective, given, limits)
+def _read(
+    goal: str, objective: Any, given: Any, settings: _Settings, budget: Budget
+) -> Job[Enclosure]:
+    task = language.task(goal, objective, given, settings.limits)
+    return Job(partial(_search, task, settings), partial(_stopped, task))
 
 
-def _require(tolerance: object, method: Method, engine: str | None) -> None:
+def _stopped(task: language.Task, stop: Stopped) -> Enclosure:
+    if not isinstance(stop.offered, Enclosure):
+        return Enclosure(Outcome.UNKNOWN, *task, reason=f"No bound was proved: {stop}.")
+    if stop.cause == TIMED_OUT or stop.offered.reason is None:
+        return stop.offered
+    return replace(stop.offered, reason=f"The search was stopped: {stop}.")
+
+
+def _settings(
+    tolerance: object, method: Method, engine: str | None, limits: Limits | None
+) -> _Settings:
     relaxation, order, rlt = method
     if not isinstance(tolerance, Real) or not 1e-100 <= float(tolerance) < 1:
         raise InputError(
@@ -132,20 +130,18 @@ def _require(tolerance: object, method: Method, engine: str | None) -> None:
             raise InputError(f"the {relaxation} relaxation has order 1: for more, choose putinar")
     elif rlt:
         raise InputError("rlt goes with the relaxations shor and socp; schmudgen has all products")
+    gap = fmpq(*Fraction(repr(float(tolerance))).as_integer_ratio())
+    return _Settings(gap, method, engine, limits or Limits())
 
 
-def _search(
-    task: language.Task,
-    tolerance: fmpq,
-    method: Method,
-    engine: str | None,
-    limits: Limits,
-    budget: Budget,
-) -> Enclosure:
+def _search(task: language.Task, settings: _Settings, budget: Budget) -> Enclosure:
+    tolerance, method, engine, limits = settings
     objective = Objective(task, limits, budget)
     context = Context(budget, Options(engine=engine), limits, refute)
-    finder = Finder(Record(objective, tolerance, context, budget.offer))
+    record = Record(objective, tolerance, context, budget.offer)
+    record.blank = replace(record.blank, _compact=has_minimum(objective))
+    finder = Finder(record)
     with np.errstate(all="ignore"):  # floats only propose, so their overflow is no news
         if method.relaxation == "jacobian":
             return on_critical_points(finder, method)
-        return finder.record.enclosure(enclose(finder, method))
+        return record.enclosure(enclose(finder, method))

@@ -17,28 +17,43 @@ import numpy as np
 from flint import fmpq, fmpq_mat
 
 from certify import language
-from certify.algebra.numbers import from_float, to_float
+from certify.algebra.numbers import Point, from_float, to_float
 from certify.algebra.polynomials import combine, monomial, monomials, primitive, substitute
+from certify.calls import Job, run
 from certify.kernel.errors import InputError, Limits
 from certify.kernel.polynomial import ONE, Monomial, Polynomial
 from certify.kernel.statement import Atom
 from certify.optimize.decimals import decimal, fraction
 from certify.optimize.objective import Objective
-from certify.runtime.budget import Budget, require_time_limit
-from certify.runtime.guard import Stopped, guarded
+from certify.runtime.budget import Budget
+from certify.runtime.guard import Stopped
 from certify.sdp.engines.problem import Floats
 from certify.search.rewrites.coordinates import Images, box, rescaling
 
 
-class Density(NamedTuple):
-    """Under the density `root`^2 on the domain, the mean of the objective is exactly `bound`."""
-
+class _Mean(NamedTuple):
     bound: Fraction
     root: str
     domain: str  # "box", "simplex" or "ball"
 
+
+class Density(_Mean):
+    """Under the density `root`^2 on the domain, the mean of the objective is exactly `bound`.
+
+    It unpacks as these three. The attributes below are no part of the tuple.
+    """
+
+    warnings: tuple[str, ...] = ()
+    _task: language.Task
+    _closed: bool  # whether the givens include the boundary
+    _coordinates: list[str]  # the standard ones, of [-1, 1]^n, the unit simplex or an ellipsoid
+    _image: Images  # each variable of the problem in those
+    _axes: list[fmpq]  # the squared semi-axes of the ellipsoid
+
     def __str__(self) -> str:
-        return f"minimum <= {decimal(self.bound, 1)}, the mean under a density on the {self.domain}"
+        name, bound = "minimum" if self._closed else "infimum", decimal(self.bound, 1)
+        line = f"{name} <= {bound}, the mean under a density on the {self.domain}"
+        return "\n".join([line, *(f"warning: {warning}" for warning in self.warnings)])
 
 
 class _Domain(NamedTuple):
@@ -49,6 +64,7 @@ class _Domain(NamedTuple):
     old: Images
     new: Images
     mean: Callable[[Counter[str]], fmpq]  # of a monomial in standard coordinates
+    axes: tuple[fmpq, ...] = ()
 
 
 def density_bound(
@@ -58,6 +74,7 @@ def density_bound(
     *,
     time_limit: float = 60,
     limits: Limits | None = None,
+    strict: bool = False,
 ) -> Density:
     """An upper bound on the minimum of a polynomial over a box, a simplex or a ball.
 
@@ -68,16 +85,22 @@ def density_bound(
         raise InputError(f"the degree of a density must be even and not negative, not {degree!r}")
     limits = limits or Limits()
     limits.require("degree", degree)
+    read = partial(_read, objective, given, degree, limits)
+    return run(read, partial(_stopped, degree), time_limit, strict=strict)
+
+
+def _read(objective: Any, given: Any, degree: int, limits: Limits, budget: Budget) -> Job[Density]:
     task = language.task("minimize", objective, given, limits)
-    try:
-        return guarded(partial(_density, task, degree // 2, limits), require_time_limit(time_limit))
-    except Stopped as stop:
-        raise TimeoutError(f"no density of degree {degree} was found: {stop}") from None
+    return Job(partial(_density, task, degree // 2, limits), partial(_stopped, degree))
+
+
+def _stopped(degree: int, stop: Stopped) -> Density:
+    raise TimeoutError(f"no density of degree {degree} was found: {stop}") from None
 
 
 def _density(task: language.Task, half: int, limits: Limits, budget: Budget) -> Density:
     objective = Objective(task, limits, budget)
-    atoms, names = list(dict.fromkeys(objective.atoms("a density"))), objective.problem.variables
+    atoms, names = _constraints(objective), objective.problem.variables
     domain = next(
         filter(None, (read(atoms, sorted(names)) for read in (_box, _simplex, _ball))), None
     )
@@ -103,7 +126,20 @@ def _density(task: language.Task, half: int, limits: Limits, budget: Budget) -> 
     column = _least_eigenvector(values, masses, budget)
     value, mass = ((column.transpose() * part * column)[0, 0] for part in (values, masses))
     root = substitute(combine(column.entries(), list(map(monomial, basis))), domain.new)
-    return Density(fraction(value / mass), str(primitive(root)), domain.name)
+    density = Density(fraction(value / mass), str(primitive(root)), domain.name)
+    density._task, density._closed = task, all(atom.relation != ">" for atom in atoms)
+    density._coordinates, density._axes = domain.variables, list(domain.axes)
+    density._image = {x: domain.old.get(x, Polynomial.variable(x)) for x in sorted(names)}
+    return density
+
+
+def _constraints(objective: Objective) -> list[Atom]:
+    """The givens, but for those that hold everywhere."""
+    atoms = dict.fromkeys(objective.atoms("a density"))
+    constants = [atom for atom in atoms if not atom.polynomial.variables()]
+    if not all(map(Point.rational({}).satisfies, constants)):
+        raise InputError("a density needs a set with points, but one of the givens is always false")
+    return [atom for atom in atoms if atom not in constants]
 
 
 def _least_eigenvector(values: fmpq_mat, masses: fmpq_mat, budget: Budget) -> fmpq_mat:
@@ -199,4 +235,5 @@ def _ball(atoms: list[Atom], names: list[str]) -> _Domain | None:
             value *= (1 - k % 2) * prod(range(1, k, 2)) * (height / bends[name]) ** (k // 2)
         return value
 
-    return _Domain("ball", names, old, new, mean) if height > 0 else None
+    axes = tuple(height / bends[x] for x in names)
+    return _Domain("ball", names, old, new, mean, axes) if height > 0 else None

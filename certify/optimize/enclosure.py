@@ -13,7 +13,10 @@ from certify.certificate import Certificate
 from certify.language.source import brief
 from certify.optimize.curves import Curve
 from certify.optimize.moments import Moments
-from certify.results import exact_text
+from certify.optimize.report import between, bound_text, latex, short_point
+from certify.results import exact_text, listing
+
+_WIDTH = 300
 
 
 class Outcome(StrEnum):
@@ -62,6 +65,7 @@ class Enclosure:
     warnings: tuple[str, ...] = ()
     side_conditions: tuple[str, ...] = ()
     _points: tuple[Point, ...] = ()
+    _compact: bool = False  # whether the optimum is plainly attained, if any point is feasible
 
     @cached_property
     def minimizers(self) -> list[dict[str, Any]]:
@@ -77,21 +81,64 @@ class Enclosure:
         return self.status is Outcome.BOUNDED
 
     def __repr__(self) -> str:
-        from certify.optimize.report import verdict
-
-        return (
-            f"<Enclosure {self.status}: {self.goal} {brief(self.objective, 40)}; {verdict(self)}>"
-        )
+        problem = f"{self.goal} {brief(self.objective, 40)}"
+        return f"<Enclosure {self.status}: {problem}; {self._verdict()}>"
 
     def __str__(self) -> str:
-        from certify.optimize.report import text
-
-        return text(self)
+        lines = [f"{self.status}: {self.goal} {brief(self.objective, _WIDTH)}"]
+        lines += listing("  given ", self.given) + listing("  where ", self.side_conditions)
+        lines += [self._verdict(), *self._details()]
+        return "\n".join([*lines, *(f"warning: {warning}" for warning in self.warnings)])
 
     def _repr_latex_(self) -> str:
-        from certify.optimize.report import latex
+        formulas = {"given": self.given, "where": self.side_conditions}
+        notes = [*self._details(), *self.warnings]
+        return latex(self.status, self.goal, self.objective, formulas, self._verdict(), notes)
 
-        return latex(self)
+    def _verdict(self) -> str:
+        lowest = self.goal == "minimize"
+        if self.attained or (self._compact and self._points):
+            name = "minimum" if lowest else "maximum"
+        else:
+            name = "infimum" if lowest else "supremum"
+        match self.status:
+            case Outcome.INFEASIBLE:
+                return "no point is feasible"
+            case Outcome.UNBOUNDED:
+                return f"{name} = {'-' * lowest}infinity"
+            case Outcome.BOUNDED if self.exact:
+                return f"{name} = {exact_text(self.lower_bound if lowest else self.upper_bound)}"
+            case Outcome.BOUNDED | Outcome.UNKNOWN:
+                return between(name, self.lower_bound, self.upper_bound)
+
+    def _details(self) -> list[str]:
+        lines = []
+        if self.strict_certificate is not None:
+            lines.append("it is not attained: the strict inequality has a certificate too")
+        if (curve := self.curve) is not None:
+            lines.append(f"the objective is {brief(curve.value, _WIDTH)} on the feasible curve")
+            lines.append(f"  {brief(str(curve), _WIDTH)}")
+        label = f"{self.goal}r: " if self.attained else "best point: "
+        lines += listing(label, tuple(map(short_point, self._points)))
+        if self.conditional is not None:
+            bound, equations, _ = self.conditional
+            if bound is None:
+                lines.append("conditional: no feasible point has")
+            else:
+                lines.append(f"conditional: the objective is {self._bound(bound)} where")
+            lines += listing("  ", equations)
+        for order, name, bound, estimate in self.orders:
+            about = "" if estimate is None else f" (numerically {estimate:.8g})"
+            proved = f"no bound{about}" if bound is None else self._bound(bound)
+            lines.append(f"order {order}, {name}: {proved}")
+        if self.moments is not None and len(ranks := self.moments.ranks) > 1:
+            flat = "flat" if self.moments.flat else "not flat"
+            lines.append(f"numerical moment ranks: {', '.join(map(str, ranks))} ({flat})")
+        return [*lines, *filter(None, [self.reason])]
+
+    def _bound(self, bound: Fraction) -> str:
+        side, relation = (-1, ">=") if self.goal == "minimize" else (1, "<=")
+        return f"{relation} {bound_text(bound, side)}"
 
     def as_dict(self) -> dict[str, Any]:
         """What `--json` prints. Numbers are exact strings, but for each order's `estimate`."""

@@ -10,7 +10,7 @@ from certify import language
 from certify.algebra.polynomials import monomial
 from certify.kernel.errors import Limits
 from certify.kernel.polynomial import Monomial, Polynomial
-from certify.kernel.statement import Atom, Fact
+from certify.kernel.statement import Atom, Auxiliary, Fact
 from certify.language.reader import Canonical
 from certify.optimize.objective import Objective
 from certify.runtime.budget import Budget
@@ -40,10 +40,8 @@ def lift(objective: Any, given: Any = (), *, limits: Limits | None = None) -> Li
     names: dict[Monomial, str] = {(name,): name for name in problem.variables}
     meanings, definitions = {}, []
     for term in problem.auxiliaries.values():
-        source = language.unparse(term.source)
-        forms = {"inverse": f"1/({source})", "root": f"({source})^(1/{term.order})"}
         names[term.name,] = next(fresh)
-        meanings[names[term.name,]] = forms.get(term.op, source)
+        meanings[names[term.name,]] = _meaning(term)
     plain = dict(names)
 
     def named(whole: Monomial) -> str:
@@ -74,3 +72,14 @@ def lift(objective: Any, given: Any = (), *, limits: Limits | None = None) -> Li
             definitions.append(first.setdefault(tuple(sorted(a + b)), product) - product)
     facts += [f"{equation} = 0" for equation in dict.fromkeys(definitions) if equation]
     return Lifted(Canonical(target), tuple(map(Canonical, facts)), meanings)
+
+
+def _meaning(term: Auxiliary) -> str:
+    source = language.unparse(term.source)
+    match term.op:
+        case "inverse":
+            return f"1/({source})"
+        case "root":
+            return f"({source})^(1/{term.order})"
+        case "min" | "max":
+            return source

@@ -102,3 +102,20 @@ def test_no_bound_comes_with_a_reason():
     best = certify.minimize("x^2*y^2*(x^2 + y^2 - 3)", relaxation="putinar")
     assert (best.status, best.lower_bound, best.upper_bound) == ("unknown", None, -1)
     assert not best and "order 3" in best.reason
+
+
+@pytest.mark.parametrize(
+    ("objective", "given", "word"),
+    [
+        ("x*y", ["x^2 + y^2 < 4"], "supremum"),
+        ("x - x^3", ["0 <= x <= 1"], "maximum"),
+        ("x - x^3 + y", ["x >= 0", "y >= 0", "x + 2*y = 1"], "maximum"),
+        ("x + y", ["x^2 + y^2 <= 1"], "maximum"),
+        ("x - x^4", [], "maximum"),
+        ("x - x^3 - y^2 - (y*z - 1)^2", ["0 <= x <= 1"], "supremum"),
+    ],
+)
+def test_a_maximum_is_named_only_where_one_is_known_to_exist(objective, given, word):
+    best = certify.maximize(objective, given, order=2)
+    assert best.attained is not True
+    assert word in repr(best)

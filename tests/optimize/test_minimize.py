@@ -10,6 +10,7 @@ import sympy
 
 import certify
 from certify.cli import main
+from certify.optimize import density_bound
 from certify.optimize.decimals import decimal
 
 DISC = ["x^2 + y^2 <= 1"]
@@ -187,3 +188,12 @@ def test_the_commands(words, code, fields, tmp_path, capsys):
         certify.check(tmp_path / "c.json")
     else:
         assert not (tmp_path / "c.json").exists()
+
+
+def test_a_density_passes_over_a_given_that_always_holds():
+    plain = density_bound("x", ["0 <= x <= 1"], 2)
+    bound, root, domain = density_bound("x", ["0 <= x <= 1", "1 > 0"], 2)
+    assert (bound, root, domain) == plain
+    assert float(bound) == pytest.approx(0.5 - 12**-0.5)
+    with pytest.raises(certify.InputError, match="always false"):
+        density_bound("x", ["0 <= x <= 1", "0 > 1"], 2)
