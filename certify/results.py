@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from enum import StrEnum
 from fractions import Fraction
 from typing import TYPE_CHECKING, Any
@@ -17,6 +17,7 @@ from certify.kernel.syntax import parse
 from certify.language.source import brief
 
 if TYPE_CHECKING:
+    from certify.algebra.numbers import Point
     from certify.certificate import Certificate
 
 _WIDTH = 300  # of a formula that is printed in full
@@ -41,6 +42,7 @@ class Result:
     reason: str | None = None
     warnings: tuple[str, ...] = ()
     side_conditions: tuple[str, ...] = ()  # where the terms are defined, unless plainly given
+    _point: Point | None = field(default=None, compare=False, kw_only=True)  # for answer files
 
     def __bool__(self) -> bool:
         return self.status is Status.PROVED

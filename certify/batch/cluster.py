@@ -9,7 +9,7 @@ from itertools import islice
 from typing import Any
 
 from certify.batch.local import Pool, memory_share
-from certify.batch.outcome import Outcome, Task, checked, lost
+from certify.batch.outcome import Assignment, Finding, checked, lost
 from certify.kernel.errors import InputError
 
 _CONNECT = 10  # seconds
@@ -39,9 +39,9 @@ class Cluster:
         with suppress(Exception):
             self.client.close()
 
-    def run(self, tasks: Iterable[Task]) -> Iterator[tuple[Task, Outcome]]:
+    def run(self, tasks: Iterable[Assignment]) -> Iterator[tuple[Assignment, Finding]]:
         waiting = iter(tasks)
-        running: dict[Any, Task] = {}
+        running: dict[Any, Assignment] = {}
         # Not `with_results`: that waits for ever for a result whose transfer has failed.
         ended = self.dask.as_completed(loop=self.client.loop)
         while True:
@@ -61,7 +61,7 @@ class Cluster:
                 task = running.pop(future)
                 yield task, checked(task, outcome)
 
-    def gather(self, futures: list[Any]) -> list[Outcome]:
+    def gather(self, futures: list[Any]) -> list[Finding]:
         try:
             return list(self.client.gather(futures))
         except self.dask.KilledWorker:
@@ -81,7 +81,7 @@ class Cluster:
             ) from error
 
 
-def _solve(task: Task, memory_limit: int | None) -> Outcome:
+def _solve(task: Assignment, memory_limit: int | None) -> Finding:
     """A row runs in a process of its own, which can be killed while the Dask worker lives on."""
     idle = _idle.setdefault(memory_limit, [])
     try:

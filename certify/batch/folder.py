@@ -15,7 +15,7 @@ from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 from typing import IO, Any
 
-from certify.batch.outcome import Outcome, Task
+from certify.batch.outcome import Assignment, Finding
 from certify.batch.rows import Row
 from certify.kernel.errors import InputError
 
@@ -60,7 +60,7 @@ class Folder:
 
     def enrol(self, row: Row) -> str:
         """Give a row its id, which changes whenever the row does."""
-        content = [row.name, row.goal, row.text, row.given]
+        content = [row.name, "" if row.complaint else row.goal, row.text, row.given]
         key = _digest(json.dumps(content).encode())[:20]
         if key in self.offsets:
             self.repeats[key] += 1
@@ -98,7 +98,7 @@ class Folder:
             return False
         return _digest(data) == record.get("sha256")
 
-    def add(self, task: Task, outcome: Outcome) -> None:
+    def add(self, task: Assignment, outcome: Finding) -> None:
         """The certificate comes first, so that no result ever points to a missing file."""
         record = {"name": task.row.name, **outcome.fields}
         if outcome.certificate:

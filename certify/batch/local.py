@@ -8,7 +8,7 @@ from collections.abc import Callable, Iterable, Iterator
 from functools import partial
 from importlib import import_module
 
-from certify.batch.outcome import Outcome, Task, lost, solve
+from certify.batch.outcome import Assignment, Finding, lost, solve
 from certify.runtime import memory, processes
 from certify.runtime.guard import TIMED_OUT
 
@@ -39,18 +39,18 @@ def memory_share(jobs: int) -> int:
 class Pool:
     """Workers start when there is a row for them, and stay until `close`."""
 
-    def __init__(self, jobs: int, memory_limit: int, work: Callable[[Task], Outcome] = solve):
+    def __init__(self, jobs: int, memory_limit: int, work: Callable[[Assignment], Finding] = solve):
         self.jobs = jobs
         self.main = partial(_serve, work, memory_limit)
         self.inbox = processes.Inbox()
         self.starting: set[processes.Child] = set()
         self.idle: list[processes.Child] = []
-        self.busy: dict[processes.Child, tuple[Task, float]] = {}  # with the time to kill it
+        self.busy: dict[processes.Child, tuple[Assignment, float]] = {}  # with the time to kill it
 
     def close(self) -> None:
         self.inbox.close()
 
-    def run(self, tasks: Iterable[Task]) -> Iterator[tuple[Task, Outcome]]:
+    def run(self, tasks: Iterable[Assignment]) -> Iterator[tuple[Assignment, Finding]]:
         """Each task with its outcome, as they end."""
         waiting = iter(tasks)
         self.feed(waiting)
@@ -60,7 +60,7 @@ class Pool:
             if ended:
                 yield ended
 
-    def feed(self, waiting: Iterator[Task]) -> None:
+    def feed(self, waiting: Iterator[Assignment]) -> None:
         while len(self.busy) < self.jobs and (task := next(waiting, None)):
             if self.idle:
                 self.assign(self.idle.pop(), task)
@@ -69,11 +69,11 @@ class Pool:
                 self.starting.add(child)
                 self.busy[child] = task, time.monotonic() + _START
 
-    def assign(self, child: processes.Child, task: Task) -> None:
+    def assign(self, child: processes.Child, task: Assignment) -> None:
         child.send(task)
         self.busy[child] = task, time.monotonic() + 1.1 * task.time_limit + 1 + _SLACK
 
-    def wait(self) -> tuple[Task, Outcome] | None:
+    def wait(self) -> tuple[Assignment, Finding] | None:
         overdue = min(self.busy, key=lambda child: self.busy[child][1])
         arrival = self.inbox.get(self.busy[overdue][1])
         child, message = arrival or (overdue, None)
@@ -98,7 +98,9 @@ class Pool:
         return task, message
 
 
-def _serve(work: Callable[[Task], Outcome], memory_limit: int, parent: processes.Parent) -> None:
+def _serve(
+    work: Callable[[Assignment], Finding], memory_limit: int, parent: processes.Parent
+) -> None:
     try:
         import_module("certify.prover")  # before the first row's clock starts
     except Exception as error:

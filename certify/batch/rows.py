@@ -7,14 +7,16 @@ import re
 from collections.abc import Iterable, Iterator, Mapping
 from difflib import get_close_matches
 from os import PathLike
-from typing import Any, NamedTuple
+from typing import Any, Literal, NamedTuple, get_args
 
 from certify import files, language
 from certify.kernel.errors import InputError, Limits
 
 Source = str | PathLike[str] | Iterable[Mapping[str, Any]]
 
-_GOALS = ("prove", "minimize", "maximize")
+Goal = Literal["prove", "minimize", "maximize"]
+
+_GOALS: tuple[Goal, ...] = get_args(Goal)
 _SPELLINGS = {"minimise": "minimize", "maximise": "maximize"}
 _LIKE_GIVEN = ("given", "assume", "assumptions", "constraints", "hypotheses", "subject_to")
 _LATEX_AS_ESCAPE = re.compile("\frac|\times|\right|\neq|\beta")  # control characters, on purpose
@@ -24,7 +26,7 @@ _GAP = r"(?:[\s,\ufeff{}]+|(?:#|//|```)[^\n]*)*"
 
 class Row(NamedTuple):
     name: str
-    goal: str = ""  # "prove", "minimize" or "maximize"
+    goal: Goal = "prove"
     text: str = ""  # the claim or the objective
     given: tuple[str, ...] = ()
     complaint: str = ""

@@ -19,12 +19,11 @@ from certify import files
 from certify.batch.cluster import Cluster
 from certify.batch.folder import RESULTS, Folder, Record
 from certify.batch.local import Pool, cores, memory_share
-from certify.batch.outcome import Task, failed
+from certify.batch.outcome import Assignment, RowStatus, failed
 from certify.batch.rows import Source, read_rows
 from certify.kernel.errors import InputError, Limits
 from certify.runtime.budget import require_time_limit
 
-_STATUSES = ("proved", "bounded", "refuted", "infeasible", "unbounded", "unknown", "error")
 _BAR = 20
 
 
@@ -91,7 +90,7 @@ def run(
                 output.add(task, outcome)
                 show()
             output.compact()
-    counts = {status: output.counts[status] for status in _STATUSES if output.counts[status]}
+    counts = {str(status): output.counts[status] for status in RowStatus if output.counts[status]}
     return Summary(output.path, counts, resumed, retired, time.monotonic() - start)
 
 
@@ -102,11 +101,13 @@ def _workers(jobs: int | None, memory_limit: int | None, scheduler: str | None) 
     return Pool(jobs, memory_limit or memory_share(jobs))
 
 
-def _tasks(spool: IO[bytes], output: Folder, time_limit: float, limits: Limits) -> Iterator[Task]:
+def _tasks(
+    spool: IO[bytes], output: Folder, time_limit: float, limits: Limits
+) -> Iterator[Assignment]:
     spool.seek(0)
     for _ in range(len(output.offsets)):
         key, row = pickle.load(spool)
-        task = Task(key, row, time_limit, limits)
+        task = Assignment(key, row, time_limit, limits)
         if row.complaint:
             output.add(task, failed(row.complaint))
         elif output.pending(key):
@@ -115,18 +116,22 @@ def _tasks(spool: IO[bytes], output: Folder, time_limit: float, limits: Limits) 
 
 def _reusable(time_limit: float, record: Record) -> bool:
     """An error or a crash is tried again, and so is an open row when there is more time."""
-    if record["status"] not in ("unknown", "bounded"):
-        return record["status"] in _STATUSES and record["status"] != "error"
-    if "seconds" not in record:
+    if record["status"] not in tuple(RowStatus):
         return False
-    earlier, seconds = record.get("time_limit", math.inf), record["seconds"]
-    if record["status"] == "bounded" and seconds < 0.8 * earlier:
-        return True
-    return bool(earlier >= time_limit)
+    earlier, seconds = record.get("time_limit", math.inf), record.get("seconds")
+    match RowStatus(record["status"]):
+        case RowStatus.PROVED | RowStatus.REFUTED | RowStatus.INFEASIBLE | RowStatus.UNBOUNDED:
+            return True
+        case RowStatus.BOUNDED:
+            return seconds is not None and (seconds < 0.8 * earlier or earlier >= time_limit)
+        case RowStatus.UNKNOWN:
+            return seconds is not None and earlier >= time_limit
+        case RowStatus.ERROR:
+            return False
 
 
 def _tally(counts: dict[str, int]) -> str:
-    return ", ".join(f"{counts[status]} {status}" for status in _STATUSES if counts.get(status))
+    return ", ".join(f"{counts[status]} {status}" for status in RowStatus if counts.get(status))
 
 
 def _bar(counts: Counter[str], total: int, resumed: int, began: float) -> str:

@@ -5,6 +5,7 @@ from __future__ import annotations
 import sys
 from argparse import ArgumentParser, Namespace
 
+from certify import smtlib
 from certify.cli import options, progress
 from certify.kernel.errors import InputError
 
@@ -21,8 +22,8 @@ def configure(parser: ArgumentParser) -> None:
 
 
 def run(arguments: Namespace) -> int:
-    if arguments.claim.lower().endswith(".smt2") and options.is_file(arguments.claim):
-        return _solve_script(arguments)
+    if arguments.claim.lower().endswith(smtlib.SUFFIXES) and options.is_file(arguments.claim):
+        return solve_script(arguments)
     task = options.task(arguments.claim, arguments, "prove")
     from certify.prover import prove  # only now, so that bad input is reported at once
 
@@ -40,25 +41,20 @@ def run(arguments: Namespace) -> int:
     return options.finish(arguments, result, result.as_dict(), result.certificate)
 
 
-def _solve_script(arguments: Namespace) -> int:
+def solve_script(arguments: Namespace) -> int:
     for option in ("given", "degree", "relaxation", "engine"):
-        if getattr(arguments, option) not in (None, []):
+        if getattr(arguments, option, None) not in (None, []):
             raise InputError(f"--{option} does not apply to an SMT-LIB file")
     options.require_output(arguments, [arguments.claim])
-    from certify.results import exact_text
-    from certify.smtlib import solve_file
-
     with progress.display(arguments.verbose) as report:
-        answer = solve_file(
+        answer = smtlib.solve_file(
             arguments.claim,
             time_limit=arguments.time_limit,
             limits=options.limits(arguments),
             progress=report,
         )
-    fields = {**answer.result.as_dict(), "answer": answer.answer}
-    if answer.model is not None:
-        model = answer.model.items()
-        fields["model"] = {x: v if isinstance(v, bool) else exact_text(v) for x, v in model}
-    if answer.result.reason and not arguments.json:
-        print(answer.result.reason, file=sys.stderr)
-    return options.finish(arguments, answer, fields, answer.result.certificate)
+    if not arguments.json:
+        reasons = [each.result.reason for each in (*answer.earlier, answer) if each.result.reason]
+        for line in (*dict.fromkeys(reasons), *(f"warning: {line}" for line in answer.warnings)):
+            print(line, file=sys.stderr)
+    return options.finish(arguments, answer, answer.as_dict(), answer.result.certificate)

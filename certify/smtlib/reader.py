@@ -23,14 +23,14 @@ class Word(NamedTuple):
     quoted: bool = False
 
 
-class Group(NamedTuple):
+class Bracket(NamedTuple):
     """What stands between two brackets."""
 
-    items: list[Word | Group]
+    items: list[Word | Bracket]
     line: int
 
 
-Expression = Word | Group
+Expression = Word | Bracket
 
 
 def error(place: Expression, complaint: str) -> InputError:
@@ -42,14 +42,33 @@ def keyword(expression: Expression) -> str:
     return expression.text.lower() if isinstance(expression, Word) else ""
 
 
-def commands(text: str) -> Iterator[Group]:
+def items(expression: Expression) -> list[Expression]:
+    if isinstance(expression, Word):
+        raise error(expression, f"expected a list in brackets but found {expression.text[:40]}")
+    return expression.items
+
+
+def symbol(word: Expression) -> str:
+    if isinstance(word, Bracket) or not (word.quoted or re.match(r'[^0-9:"#]', word.text)):
+        raise error(word, "expected a name")
+    return word.text
+
+
+def written(expression: Expression) -> str:
+    """The expression on one line."""
+    if isinstance(expression, Word):
+        return f"|{expression.text}|" if expression.quoted else expression.text
+    return f"({' '.join(map(written, expression.items))})"
+
+
+def commands(text: str) -> Iterator[Bracket]:
     """The outermost groups, one at a time, so that nothing after `(exit)` is read."""
     line = 1
-    unclosed: list[Group] = []
+    unclosed: list[Bracket] = []
     for match in _TOKEN.finditer(text.removeprefix("\ufeff")):
         token = match[0]
         if token == "(":
-            unclosed.append(Group([], line))
+            unclosed.append(Bracket([], line))
         elif token == ")":
             if not unclosed:
                 raise InputError(f"line {line}: this ) closes nothing")

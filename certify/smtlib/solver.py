@@ -1,46 +1,73 @@
-"""From a script to its answer."""
+"""From a script to its answers."""
 
 from __future__ import annotations
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from functools import partial
 from os import PathLike
-from typing import Any
+from typing import Any, Literal
 
 from certify import files
+from certify.algebra.numbers import Point
+from certify.calls import Job, run
 from certify.kernel.errors import InputError, Limits
 from certify.kernel.statement import Statement
-from certify.prover import prove
-from certify.results import Result, Status
-from certify.runtime.budget import Budget, require_time_limit
-from certify.runtime.guard import Stopped, guarded
+from certify.language.reader import Canonical
+from certify.prover import decide
+from certify.results import Result, Status, exact_text
+from certify.runtime.budget import Budget, OutOfTime
+from certify.runtime.guard import TIMED_OUT, Stopped
 from certify.runtime.stages import stage
-from certify.smtlib.model import Model
-from certify.smtlib.script import Script, read_script
-from certify.smtlib.translation import Translation, translate
+from certify.smtlib.model import Model, numeral
+from certify.smtlib.script import Optimand, Query, read_script
+from certify.smtlib.translation import Encoding, translate
 
-_ANSWERS = {Status.PROVED: "unsat", Status.REFUTED: "sat", Status.UNKNOWN: "unknown"}
 _LONG = 20_000  # characters or terms that may take a while
 
 
 @dataclass(frozen=True)
 class Answer:
-    """`result` is about the translation, whose claim is `false`: proved means `unsat`."""
+    """The answer to the last `check-sat`.
+
+    `result` is about the translation, whose claim is `false`: proved means `unsat`.
+    """
 
     result: Result
     model: dict[str, Any] | None = None  # bools, Fractions and real SymPy algebraic numbers
-    _model_text: str = field(default="", repr=False)
+    _output: str = field(default="", repr=False)  # what is printed after "sat"
+    earlier: tuple[Answer, ...] = ()  # one for each earlier `check-sat`
+    optimum: Any = None  # what `minimize` or `maximize` answers, if the script has an objective
+    warnings: tuple[str, ...] = ()
 
     @property
-    def answer(self) -> str:
+    def answer(self) -> Literal["unsat", "sat", "unknown"]:
         """One of "unsat", "sat" and "unknown"."""
-        return _ANSWERS[self.result.status]
+        match self.result.status:
+            case Status.PROVED:
+                return "unsat"
+            case Status.REFUTED:
+                return "sat"
+            case Status.UNKNOWN:
+                return "unknown"
 
     def __str__(self) -> str:
-        return f"{self.answer}\n{self._model_text}".rstrip()
+        return "\n".join([*map(str, self.earlier), self.answer, self._output]).rstrip()
+
+    def as_dict(self) -> dict[str, Any]:
+        """What `--json` prints."""
+        fields = {**self.result.as_dict(), "answer": self.answer}
+        if self.model is not None:
+            model = self.model.items()
+            fields["model"] = {x: v if isinstance(v, bool) else exact_text(v) for x, v in model}
+        optional = {
+            "optimum": self.optimum is not None and self.optimum.as_dict(),
+            "earlier": [answer.as_dict() for answer in self.earlier],
+            "warnings": [*self.warnings, *self.result.warnings],
+        }
+        return fields | {key: value for key, value in optional.items() if value}
 
 
 def solve(
@@ -49,21 +76,13 @@ def solve(
     time_limit: float = 60,
     limits: Limits | None = None,
     progress: Callable[[str], object] | None = None,
+    strict: bool = False,
 ) -> Answer:
     """Decide the assertions of an SMT-LIB script."""
     if not isinstance(text, str):
         raise InputError(f"a script is a str, not a {type(text).__name__}; solve_file takes a path")
-    clock, limits = Budget(require_time_limit(time_limit)), limits or Limits()
-    result = Result(Status.UNKNOWN, Statement((), "false"))
-    try:
-        script, (statement, names) = guarded(partial(_translate, text, limits), clock.remaining())
-        seconds = max(clock.remaining(), 1e-3)
-        result = prove(statement, time_limit=seconds, limits=limits, progress=progress)
-        if result.counterexample is None:
-            return Answer(result)
-        return guarded(partial(_evaluate, script, names, result), clock.remaining())
-    except Stopped as stopped:
-        return _unknown(result, str(stopped))
+    read = partial(_read, text, limits or Limits())
+    return run(read, partial(_stopped, [_FALSE]), time_limit, progress, strict)
 
 
 def solve_file(
@@ -72,34 +91,95 @@ def solve_file(
     time_limit: float = 60,
     limits: Limits | None = None,
     progress: Callable[[str], object] | None = None,
+    strict: bool = False,
 ) -> Answer:
     """Decide the assertions of an SMT-LIB file."""
     text = files.read_text(path, limits or Limits())
-    return solve(text, time_limit=time_limit, limits=limits, progress=progress)
+    return solve(text, time_limit=time_limit, limits=limits, progress=progress, strict=strict)
 
 
-def _translate(text: str, limits: Limits, budget: Budget) -> tuple[Script, Translation]:
+_FALSE = Statement((), "false")
+
+
+def _read(text: str, limits: Limits, budget: Budget) -> Job[Answer]:
     budget.report("reading the script")
     budget.check(heavy=len(text) > _LONG)
-    with stage("parse"):
-        script = read_script(text, limits, budget)
-        translation = translate(script)
-    script.graph.budget = Budget(math.inf)  # a running budget cannot leave its process
-    return script, translation
+    queries = read_script(text, limits, budget)
+    encodings = list(map(translate, queries))
+    queries[0].graph.budget = Budget(math.inf)  # a running budget cannot leave its process
+    statements = [encoding.statement for encoding in encodings]
+    return Job(partial(_search, queries, encodings), partial(_stopped, statements))
 
 
-def _evaluate(script: Script, names: dict[int, str], result: Result, budget: Budget) -> Answer:
-    solution = result.counterexample or {}
+def _stopped(statements: list[Statement], stop: Stopped) -> Answer:
+    known = stop.offered or {}
+    return _joined([known.get(k) or _unknown(each, str(stop)) for k, each in enumerate(statements)])
+
+
+def _search(queries: list[Query], encodings: list[Encoding], budget: Budget) -> Answer:
+    """The queries share the time. What is left of it goes to those that stayed open."""
+    answers: dict[int, Answer] = {}
+    waiting = list(range(len(queries)))
+    for _ in range(min(2, len(queries))):
+        for turn, k in enumerate(waiting):
+            try:
+                answers[k] = _answer(queries[k], encodings[k], budget, 1 / (len(waiting) - turn))
+            except OutOfTime:
+                answers.setdefault(k, _unknown(encodings[k].statement, TIMED_OUT))
+            if len(queries) < 100 or turn % 100 == 0:  # an offer is copied whole
+                budget.offer(dict(answers))
+        waiting = [k for k in waiting if answers[k].result.status is Status.UNKNOWN]
+    return _joined(list(answers.values()))
+
+
+def _answer(query: Query, encoding: Encoding, budget: Budget, share: float) -> Answer:
+    turn = budget.share(share)
+    first = turn.share(0.5) if query.objective else turn
+    result = decide(encoding.statement, first, limits=query.graph.limits)
+    if result._point is None:
+        return Answer(result)
+    if query.objective is None:
+        return _with_model(query, encoding, result, budget)
+    from certify import optimize
+
+    search = optimize.minimize if query.objective.goal == "minimize" else optimize.maximize
+    objective, *given = map(Canonical, (encoding.objective, *encoding.statement.given))
+    seconds = max(0.9 * turn.remaining(), 1e-3)
+    optimum = search(objective, given, time_limit=seconds, limits=query.graph.limits)
+    for point in optimum._points[:1]:
+        result = replace(result, counterexample=point.exact(), _point=point)
+    answer = _with_model(query, encoding, result, budget)
+    output = f"{_objectives(query.objective, optimum.lower_bound, optimum.upper_bound)}\n"
+    return replace(answer, optimum=optimum, _output=output + answer._output)
+
+
+def _with_model(query: Query, encoding: Encoding, result: Result, budget: Budget) -> Answer:
     budget.report("evaluating a model")
-    irrational = not all(isinstance(value, Fraction) for value in solution.values())
-    if irrational or len(script.graph.nodes) > _LONG:
+    point = result._point or Point.rational({})
+    if point.field.degree > 1 or len(query.graph.nodes) > _LONG:
         budget.check(heavy=True)
     with stage("check"):
-        model = Model(script, names, solution)
-    if model.satisfies_script():
-        return Answer(result, model.assignment(), str(model))
-    return _unknown(result, "a solution of the translation fails the script; please report this")
+        model = Model(query, encoding.names, point)
+    if not model.satisfies_script():
+        reason = "a solution of the translation fails the script; please report this"
+        return _unknown(result.statement, reason)
+    values = list(map(model.reply, query.requests))  # first, as they may add to the table of x/0
+    return Answer(result, model.assignment(), "\n".join([str(model), *values]))
 
 
-def _unknown(result: Result, reason: str) -> Answer:
-    return Answer(Result(Status.UNKNOWN, result.statement, reason=reason))
+def _objectives(objective: Optimand, lower: Fraction | None, upper: Fraction | None) -> str:
+    """As Z3 prints them. `oo` stands for a side on which no bound is known."""
+    low, high = (
+        "(- oo)" if lower is None else numeral(lower),
+        "oo" if upper is None else numeral(upper),
+    )
+    value = low if low == high else f"(interval {low} {high})"
+    return f"(objectives\n  ({objective.text} {value})\n)"
+
+
+def _joined(answers: list[Answer]) -> Answer:
+    return replace(answers[-1], earlier=tuple(answers[:-1]))
+
+
+def _unknown(statement: Statement, reason: str) -> Answer:
+    return Answer(Result(Status.UNKNOWN, statement, reason=reason))

@@ -3,26 +3,35 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
-from typing import NamedTuple
+from enum import StrEnum
+from typing import Literal, NamedTuple
 
 from flint import fmpq
 
 from certify.kernel.errors import Limits
 from certify.runtime.budget import Budget
 
-REAL, BOOL = "Real", "Bool"
+Arithmetic = Literal["+", "*", "-", "/", "^", "abs"]
+Order = Literal["=", "<", "<=", ">", ">="]
+Op = Literal[
+    "number", "variable", "parameter", "true", "false", "not", "and", "or", "ite", Arithmetic, Order
+]
 
 
-class Term(NamedTuple):
-    """`args` are the numbers of earlier nodes.
+class Sort(StrEnum):
+    REAL = "Real"
+    BOOL = "Bool"
 
-    `op` is "number", "variable", "parameter", "true", "false", "not", "and", "or", "ite", "+",
-    "*", unary "-", "^" (with its exponent in `number`), "abs", or binary "/", "=", "<", "<=", ">"
-    or ">=". The arguments of "=" are real.
+
+class Vertex(NamedTuple):
+    """A term whose `args` are the numbers of earlier nodes.
+
+    "-" is unary, "/" and the comparisons are binary, and "^" has its exponent in `number`. The
+    arguments of "=" are real.
     """
 
-    op: str
-    sort: str
+    op: Op
+    sort: Sort
     args: tuple[int, ...] = ()
     name: str = ""
     number: fmpq = fmpq(0)
@@ -33,21 +42,21 @@ class Graph:
 
     def __init__(self, limits: Limits, budget: Budget) -> None:
         self.limits, self.budget = limits, budget
-        self.nodes: list[Term] = []
-        self.numbers: dict[Term, int] = {}
+        self.nodes: list[Vertex] = []
+        self.numbers: dict[Vertex, int] = {}
         self.work = 0
 
-    def add(self, term: Term) -> int:
+    def add(self, term: Vertex) -> int:
         self.spend()
         number = self.numbers.setdefault(term, len(self.nodes))
         if number == len(self.nodes):
             self.nodes.append(term)
         return number
 
-    def spend(self) -> None:
-        """Count one step against the limits: a few definitions can expand exponentially."""
-        self.work += 1
-        if self.work % 1000 == 0:
+    def spend(self, steps: int = 1) -> None:
+        """Count steps against the limits: a few definitions can expand exponentially."""
+        self.work += steps
+        if self.work % 1000 < steps:
             self.budget.check()
         self.limits.require("terms", self.work)
 

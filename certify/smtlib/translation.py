@@ -6,27 +6,43 @@ the givens have a solution exactly when the script has a model.
 
 from __future__ import annotations
 
+import math
 import re
 from collections import Counter
+from functools import reduce
 from itertools import combinations
-from typing import NamedTuple
+from operator import mul
+from typing import Literal, NamedTuple
 
 from flint import fmpq
 
+from certify.kernel.errors import Limits
 from certify.kernel.statement import Statement
-from certify.kernel.syntax import RESERVED
-from certify.smtlib.script import Script
-from certify.smtlib.terms import BOOL, Term
+from certify.kernel.syntax import RESERVED, Comparison
+from certify.runtime.budget import Budget
+from certify.smtlib.script import Query, read_script
+from certify.smtlib.terms import Arithmetic, Sort, Vertex
+from certify.terms.fold import Junction
+
+_Foldable = Literal["+", "*", "-", "/", "abs"]
 
 _OR, _AND, _NOT, _RELATION, _SUM, _PRODUCT, _POWER, _ATOM = range(8)  # how tightly a text binds
-_OPPOSITE = {"=": "!=", "!=": "=", "<": ">=", "<=": ">", ">": "<=", ">=": "<"}
+_OPPOSITE: dict[Comparison, Comparison] = {
+    "=": "!=",
+    "!=": "=",
+    "<": ">=",
+    "<=": ">",
+    ">": "<=",
+    ">=": "<",
+}
 _LONG = 10_000  # characters past which a repeated term gets a name, or `let` would be exponential
 _DEEP = 100  # brackets past which any term does
 
 
-class Translation(NamedTuple):
+class Encoding(NamedTuple):
     statement: Statement
     names: dict[int, str]  # of the script's variables and of its quotients, by node
+    objective: str = ""
 
 
 class _Text(NamedTuple):
@@ -36,22 +52,27 @@ class _Text(NamedTuple):
     binding: int = _ATOM
     depth: int = 0
     value: fmpq | None = None  # of a constant
-    sides: tuple[_Text, str, _Text] | None = None  # of a comparison
+    sides: tuple[_Text, Comparison, _Text] | None = None  # of a comparison
 
     def within(self, binding: int) -> _Text:
         return self if self.binding >= binding else _Text(f"({self.text})", _ATOM, self.depth + 1)
 
 
-def translate(script: Script) -> Translation:
-    return _Translator(script).translation()
+def statements(text: str, limits: Limits) -> list[Statement]:
+    """For each `check-sat` of a script, the statement that it is `unsat`."""
+    return [translate(query).statement for query in read_script(text, limits, Budget(math.inf))]
 
 
-class _Translator:
-    def __init__(self, script: Script) -> None:
-        self.script, self.graph, self.limits = script, script.graph, script.graph.limits
-        self.taken = {*RESERVED, *script.variables}
+def translate(query: Query) -> Encoding:
+    return _Encoder(query).translation()
+
+
+class _Encoder:
+    def __init__(self, query: Query) -> None:
+        self.query, self.graph, self.limits = query, query.graph, query.graph.limits
+        self.taken = {*RESERVED, *query.variables}
         self.counts: Counter[str] = Counter()
-        self.names = {node: self.legal(symbol) for symbol, node in script.variables.items()}
+        self.names = {node: self.legal(symbol) for symbol, node in query.variables.items()}
         self.definitions: list[_Text] = []
         self.quotients: list[tuple[_Text, _Text, _Text]] = []
         self.size = 0
@@ -68,10 +89,11 @@ class _Translator:
                 self.taken.add(name)
                 return _Text(name)
 
-    def translation(self) -> Translation:
+    def translation(self) -> Encoding:
         conjuncts = self.conjuncts()
-        order = self.graph.below(node for node, _ in conjuncts)
-        uses = Counter(node for node, _ in conjuncts)
+        objective = self.query.objective
+        roots = [node for node, _ in conjuncts] + ([objective.node] if objective else [])
+        order, uses = self.graph.below(roots), Counter(roots)
         for term in (self.graph.nodes[node] for node in order):
             uses.update(term.args * (2 if term.op in ("ite", "/") else 1))
         texts: dict[int, _Text] = {}
@@ -90,12 +112,13 @@ class _Translator:
         self.equate_quotients()
         givens = [texts[node] if holds else _negation(texts[node]) for node, holds in conjuncts]
         unique = dict.fromkeys(given.text for given in givens + self.definitions)
-        return Translation(Statement(tuple(unique), "false"), self.names)
+        statement = Statement(tuple(unique), "false")
+        return Encoding(statement, self.names, texts[objective.node].text if objective else "")
 
     def conjuncts(self) -> list[tuple[int, bool]]:
         """The assertions, split where they say `and`, each with the value that it must have."""
         conjuncts, seen = [], set()
-        waiting = [(node, True) for node in reversed(self.script.assertions)]
+        waiting = [(node, True) for node in reversed(self.query.assertions)]
         while waiting:
             node, holds = entry = waiting.pop()
             if entry in seen:
@@ -110,43 +133,55 @@ class _Translator:
                 conjuncts.append(entry)
         return conjuncts
 
-    def term(self, node: int, term: Term, args: list[_Text]) -> _Text:
-        op = term.op
-        if op == "number":
-            return _constant(term.number)
-        if op == "variable":
-            variable = _Text(self.names[node])
-            return _truth(variable) if term.sort == BOOL else variable
-        if op in ("true", "false"):
-            return _comparison(_ZERO, "=" if op == "true" else "!=", _ZERO)
-        if op == "not":
-            return _negation(args[0])
-        if op in ("and", "or"):
-            return _connect(op, *args)
-        if op in _OPPOSITE:
-            return _comparison(args[0], op, args[1])
-        if op == "ite" and term.sort == BOOL:
-            return _choice(*args)
-        if op == "ite":
-            value = self.fresh("ite")
-            self.define(_choice(args[0], *(_comparison(value, "=", arg) for arg in args[1:])))
-            return value
-        if op == "/" and not args[1].value:
-            quotient, (dividend, divisor) = self.fresh("q"), args
-            equation = _comparison(_arithmetic("*", [quotient, divisor]), "=", dividend)
-            self.define(_connect("or", _comparison(divisor, "=", _ZERO), equation))
-            self.quotients.append((quotient, dividend, divisor))
-            self.names[node] = quotient.text
-            return quotient
-        values = [arg.value for arg in args if arg.value is not None]
-        if len(values) == len(args) and op != "^":
-            self.limits.require("digits", sum(value.height_bits() for value in values) * 3 // 10)
-            return _constant(_fold(op, values))
-        return _arithmetic(op, [*args, _constant(term.number)] if op == "^" else args)
+    def term(self, node: int, term: Vertex, args: list[_Text]) -> _Text:
+        match term.op:
+            case "number":
+                return _constant(term.number)
+            case "variable" | "parameter":
+                variable = _Text(self.names[node])
+                return _truth(variable) if term.sort is Sort.BOOL else variable
+            case "true":
+                return _comparison(_ZERO, "=", _ZERO)
+            case "false":
+                return _comparison(_ZERO, "!=", _ZERO)
+            case "not":
+                return _negation(args[0])
+            case "and" | "or":
+                return _connect(term.op, *args)
+            case "=" | "<" | "<=" | ">" | ">=":
+                return _comparison(args[0], term.op, args[1])
+            case "ite":
+                return _choice(*args) if term.sort is Sort.BOOL else self.selection(*args)
+            case "/":
+                return self.arithmetic("/", args) if args[1].value else self.quotient(node, *args)
+            case "^":
+                return _arithmetic("^", [*args, _constant(term.number)])
+            case "+" | "*" | "-" | "abs":
+                return self.arithmetic(term.op, args)
 
-    def abbreviation(self, text: _Text, sort: str) -> _Text:
+    def selection(self, condition: _Text, then: _Text, otherwise: _Text) -> _Text:
+        value = self.fresh("ite")
+        self.define(_choice(condition, *(_comparison(value, "=", x) for x in (then, otherwise))))
+        return value
+
+    def quotient(self, node: int, dividend: _Text, divisor: _Text) -> _Text:
+        quotient = self.fresh("q")
+        equation = _comparison(_arithmetic("*", [quotient, divisor]), "=", dividend)
+        self.define(_connect("or", _comparison(divisor, "=", _ZERO), equation))
+        self.quotients.append((quotient, dividend, divisor))
+        self.names[node] = quotient.text
+        return quotient
+
+    def arithmetic(self, op: _Foldable, args: list[_Text]) -> _Text:
+        values = [arg.value for arg in args if arg.value is not None]
+        if len(values) < len(args):
+            return _arithmetic(op, args)
+        self.limits.require("digits", sum(value.height_bits() for value in values) * 3 // 10)
+        return _constant(_fold(op, values))
+
+    def abbreviation(self, text: _Text, sort: Sort) -> _Text:
         name = self.fresh("let")
-        if sort != BOOL:
+        if sort is Sort.REAL:
             self.define(_comparison(name, "=", text))
             return name
         self.define(_choice(text, _truth(name), _negation(_truth(name))))
@@ -179,11 +214,18 @@ def _constant(value: fmpq) -> _Text:
 _ZERO = _constant(fmpq(0))
 
 
-def _fold(op: str, values: list[fmpq]) -> fmpq:
-    total = -values[0] if op == "-" else abs(values[0]) if op == "abs" else values[0]
-    for value in values[1:]:
-        total = total + value if op == "+" else total * value if op == "*" else total / value
-    return total
+def _fold(op: _Foldable, values: list[fmpq]) -> fmpq:
+    match op:
+        case "+":
+            return sum(values, fmpq(0))
+        case "*":
+            return reduce(mul, values)
+        case "-":
+            return -values[0]
+        case "/":
+            return values[0] / values[1]
+        case "abs":
+            return abs(values[0])
 
 
 def _join(separator: str, binding: int, parts: list[_Text]) -> _Text:
@@ -191,22 +233,25 @@ def _join(separator: str, binding: int, parts: list[_Text]) -> _Text:
     return _Text(separator.join(part.text for part in parts), binding, depth)
 
 
-def _arithmetic(op: str, args: list[_Text]) -> _Text:
-    if op == "abs":
-        return _Text(f"abs({args[0].text})", _ATOM, args[0].depth + 1)
-    if op == "-":
-        operand = args[0].within(_PRODUCT)
-        return _Text(f"-{operand.text}", _SUM, operand.depth + 1)
-    if op == "+":
-        total = _join(" + ", _SUM, args)
-        return total._replace(text=total.text.replace(" + -", " - "))
-    if op == "*":
-        return _join("*", _PRODUCT, [arg.within(_PRODUCT) for arg in args])
-    left = args[0].within(_PRODUCT if op == "/" else _ATOM)
-    return _join(op, _PRODUCT if op == "/" else _POWER, [left, args[1].within(_ATOM)])
+def _arithmetic(op: Arithmetic, args: list[_Text]) -> _Text:
+    match op:
+        case "abs":
+            return _Text(f"abs({args[0].text})", _ATOM, args[0].depth + 1)
+        case "-":
+            operand = args[0].within(_PRODUCT)
+            return _Text(f"-{operand.text}", _SUM, operand.depth + 1)
+        case "+":
+            total = _join(" + ", _SUM, args)
+            return total._replace(text=total.text.replace(" + -", " - "))
+        case "*":
+            return _join("*", _PRODUCT, [arg.within(_PRODUCT) for arg in args])
+        case "/":
+            return _join("/", _PRODUCT, [args[0].within(_PRODUCT), args[1].within(_ATOM)])
+        case "^":
+            return _join("^", _POWER, [arg.within(_ATOM) for arg in args])
 
 
-def _comparison(left: _Text, relation: str, right: _Text) -> _Text:
+def _comparison(left: _Text, relation: Comparison, right: _Text) -> _Text:
     return _join(f" {relation} ", _RELATION, [left, right])._replace(sides=(left, relation, right))
 
 
@@ -222,7 +267,7 @@ def _negation(formula: _Text) -> _Text:
     return _Text(f"not ({formula.text})", _NOT, formula.depth + 2)
 
 
-def _connect(op: str, *parts: _Text) -> _Text:
+def _connect(op: Junction, *parts: _Text) -> _Text:
     binding = _AND if op == "and" else _OR
     return _join(f" {op} ", binding, [part.within(binding) for part in parts])
 

@@ -14,7 +14,7 @@ import pytest
 import certify
 from certify import InputError, Limits, batch
 from certify.batch import local, runner
-from certify.batch.outcome import Outcome, Task, checked, solve
+from certify.batch.outcome import Assignment, Finding, checked, solve
 from certify.batch.rows import Row
 from certify.cli import main
 
@@ -75,7 +75,9 @@ def test_a_crash_a_hang_and_an_overrun_cost_one_row_each(monkeypatch):
     monkeypatch.setenv("OPENBLAS_NUM_THREADS", "8")
     names = ["hang", "crash", "memory", "threads", "true"]
     tasks = [
-        Task(name, Row(name, "prove", TRUE["prove"]), 0.01 if name == "hang" else 60, Limits())
+        Assignment(
+            name, Row(name, "prove", TRUE["prove"]), 0.01 if name == "hang" else 60, Limits()
+        )
         for name in names
     ]
     with closing(local.Pool(2, 10**9, faulty_work.work)) as pool:
@@ -131,7 +133,7 @@ def test_only_edited_and_damaged_rows_are_done_again(tmp_path, workers):
 
 
 def test_more_time_reopens_unknown_rows(tmp_path, workers):
-    workers.work = lambda task: Outcome({"status": "unknown", "seconds": 1, "time_limit": 1})
+    workers.work = lambda task: Finding({"status": "unknown", "seconds": 1, "time_limit": 1})
     batch.run([TRUE], tmp_path, time_limit=1)
     workers.work = solve
     assert batch.run([TRUE], tmp_path, time_limit=1).counts == {"unknown": 1}
@@ -190,7 +192,7 @@ def test_the_exit_status_is_that_of_the_worst_row(tmp_path, workers, capsys):
 
 def test_the_client_rejects_what_a_certificate_does_not_show():
     def task(goal, text):
-        return Task("", Row("a", goal, text, ("-1 <= x <= 1",)), 60, Limits())
+        return Assignment("", Row("a", goal, text, ("-1 <= x <= 1",)), 60, Limits())
 
     proof, bound = task("prove", "x^2 <= 1"), task("minimize", "x/2")
     proved, bounded = solve(proof), solve(bound)

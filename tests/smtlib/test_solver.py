@@ -7,7 +7,9 @@ import random_scripts
 
 import certify
 from certify import smtlib
+from certify.algebra.numbers import Point
 from certify.cli import main
+from certify.language.doubts import ReadingWarning
 
 XY = "(declare-const x Real)\n(declare-const y Real)\n(declare-const p Bool)\n"
 
@@ -41,10 +43,10 @@ def test_sat_comes_with_a_model(assertion):
 
 
 def test_a_solution_that_fails_the_script_is_not_reported(monkeypatch):
-    def wrong(statement, **_):
-        return certify.Result(certify.Status.REFUTED, statement, None, {"x": Fraction(0)})
+    def wrong(statement, *_, **__):
+        return certify.Result(certify.Status.REFUTED, statement, _point=Point.rational({"x": 0}))
 
-    monkeypatch.setattr("certify.smtlib.solver.prove", wrong)
+    monkeypatch.setattr("certify.smtlib.solver.decide", wrong)
     found = smtlib.solve(f"{XY}(assert (> x 0))")
     assert (found.answer, found.model, found.result.counterexample) == ("unknown", None, None)
 
@@ -68,8 +70,35 @@ def test_random_scripts_agree_with_z3():
     assert answers["sat"] and answers["unsat"]
 
 
-def test_the_command(tmp_path, capsys):
-    path = tmp_path / "script.smt2"
+def test_each_check_sat_is_answered():
+    found = smtlib.solve(
+        f"{XY}(assert (= (* 2 x) 1))(push)(assert (< x 0))(check-sat)(pop)"
+        "(check-sat)(get-value (x (* x  x) (> x 1)))(get-value (z))"
+    )
+    assert [each.answer for each in (*found.earlier, found)] == ["unsat", "sat"]
+    assert str(found).startswith("unsat\nsat\n(")
+    assert "((x (/ 1.0 2.0))\n ((* x x) (/ 1.0 4.0))\n ((> x 1) false))" in str(found)
+    assert str(found).endswith('(error "line 4: z is neither declared nor supported")')
+
+
+def test_an_assertion_after_the_last_check_is_a_doubt():
+    text = f"{XY}(check-sat)\n(assert false)"
+    with pytest.warns(ReadingWarning, match="line 5"):
+        assert smtlib.solve(text).answer == "sat"
+    with pytest.raises(certify.InputError, match="line 5"):
+        smtlib.solve(text, strict=True)
+
+
+def test_an_objective_is_enclosed():
+    found = smtlib.solve(f"{XY}(assert (>= x 3))(minimize (* x x))(check-sat)(get-objectives)")
+    assert (found.answer, found.model["x"], found.optimum.lower_bound) == ("sat", 3, 9)
+    assert "(objectives\n  ((* x x) 9.0)\n)" in str(found)
+    assert smtlib.solve(f"{XY}(assert (< x x))(maximize x)").answer == "unsat"
+
+
+@pytest.mark.parametrize("name", ["script.smt2", "script.SMT"])
+def test_the_command(name, tmp_path, capsys):
+    path = tmp_path / name
     path.write_text(f"{XY}(assert (and p (= (* 2 x) (- 1))))\r\n(check-sat)", encoding="utf-16")
     assert main(["prove", str(path)]) == 1
     assert "(define-fun x () Real (- (/ 1.0 2.0)))" in capsys.readouterr().out

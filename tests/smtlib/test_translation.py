@@ -7,19 +7,22 @@ from fractions import Fraction
 import pytest
 import random_scripts
 import sympy
+from flint import fmpq_poly
 
 from certify import InputError, Limits
+from certify.algebra.fields import real_fields
+from certify.algebra.numbers import Point
 from certify.kernel.statement import Problem
 from certify.runtime.budget import Budget
 from certify.smtlib.model import Model
 from certify.smtlib.script import read_script
-from certify.smtlib.translation import translate
+from certify.smtlib.translation import statements, translate
 
 XY = "(declare-const x Real)\n(declare-const y Real)\n"
 
 
 def read(text, limits=None):
-    return read_script(text, limits or Limits(), Budget(math.inf))
+    return read_script(text, limits or Limits(), Budget(math.inf))[-1]
 
 
 def givens(text):
@@ -30,6 +33,7 @@ def givens(text):
 
 def model(text, solution):
     script = read(text)
+    solution = solution if isinstance(solution, Point) else Point.rational(solution)
     return Model(script, translate(script).names, solution)
 
 
@@ -74,13 +78,13 @@ def test_random_scripts_and_their_translations_are_equisatisfiable():
     for seed in range(120):
         text = random_scripts.script(seed)
         script = read(text)
-        statement, names = translate(script)
+        statement, names, _ = translate(script)
         answer, solution = random_scripts.z3_on_statement(statement)
         if "unknown" not in (answer, expected := random_scripts.z3_answer(text)):
             assert answer == expected, text
             compared[answer] += 1
         if solution is not None:
-            found = Model(script, names, solution)
+            found = Model(script, names, Point.rational(solution))
             assert found.satisfies_script(), text
             assert random_scripts.z3_accepts(text, str(found)), text
     assert min(compared["sat"], compared["unsat"]) >= 20
@@ -131,8 +135,13 @@ def test_text_as_people_save_it():
         ("(assert (> (to_int x) 0))", "integer"),
         ("(assert (> (^ x 0) 0))", "exponent"),
         ("(assert (> (^ x y) 0))", "exponent"),
-        ("(push 1)", "push is not supported"),
-        ("(check-sat)\n(assert false)", "line 4: assert after check-sat"),
+        ("(push 1)(pop 2)", "more levels than were pushed"),
+        ("(push x)", "number of levels"),
+        ("(push)(declare-const z Real)(pop)(assert (> z 0))", "z is neither declared"),
+        ("(reset)(assert (> x 0))", "x is neither declared"),
+        ("(minimize x)(maximize y)", "second objective"),
+        ("(declare-sort U 0)", "declare-sort is not supported"),
+        ("(check-sat x)", r"expected \(check-sat\)"),
         ("(assert (> z 0))", "z is neither declared"),
         ("(assert (> X 0))", "X is neither declared"),
         ("(assert (> x 1e3))", "numbers are written like"),
@@ -178,11 +187,35 @@ def test_a_model_cannot_give_one_division_two_values():
 
 
 def test_algebraic_models():
-    text = f"{XY}(assert (and (= (* x x) 2) (< x 0) (= (+ (* y y y) y) 1) (< (/ y x) 0)))"
-    root = sympy.CRootOf(sympy.Symbol("x") ** 3 + sympy.Symbol("x") - 1, 0)
-    found = model(text, {"x": -sympy.sqrt(2), "y": root})
+    text = f"{XY}(assert (and (= (* x x) 2) (< x 0) (= (* y x) (- x 2))))"
+    negative, positive = real_fields(fmpq_poly([-2, 0, 1]))
+    values = {"x": fmpq_poly([0, 1]), "y": fmpq_poly([1, -1])}
+    found = model(text, Point(negative, values))
     assert found.satisfies_script()
-    assert found.assignment() == {"x": -sympy.sqrt(2), "y": root}
+    assert found.assignment() == {"x": -sympy.sqrt(2), "y": 1 + sympy.sqrt(2)}
     assert "(define-fun x () Real (root-obj (+ (^ x 2) (- 2)) 1))" in str(found)
     assert random_scripts.z3_accepts(text, str(found))
-    assert not model(text, {"x": sympy.sqrt(2), "y": root}).satisfies_script()
+    assert not model(text, Point(positive, values)).satisfies_script()
+
+
+@pytest.mark.parametrize(
+    ("commands", "expected"),
+    [
+        ("(assert a)(check-sat)(assert b)(check-sat)", ["a", "ab"]),
+        ("(assert a)(push 1)(assert b)(check-sat)(pop 1)(check-sat)", ["ab", "a"]),
+        ("(push 3)(assert a)(pop 1)(assert b)(check-sat)(pop 2)(check-sat)", ["b", ""]),
+        ("(push)(assert a)(push 0)(assert b)(pop 0)(check-sat)(pop)(check-sat)", ["ab", ""]),
+        ("(assert a)(check-sat-assuming (b))(check-sat)", ["ab", "a"]),
+        ("(assert a)(check-sat)(reset)(declare-const a Bool)(check-sat)", ["a", ""]),
+        ("(set-option :global-declarations true)(assert a)(reset-assertions)(assert b)", ["b"]),
+        ("(push)(declare-const c Real)(pop)(declare-const c Bool)(assert c)", ["c"]),
+    ],
+)
+def test_each_query_has_the_assertions_in_force(commands, expected):
+    found = statements(f"(declare-const a Bool)(declare-const b Bool){commands}", Limits())
+    assert ["".join(given[0] for given in each.given) for each in found] == expected
+
+
+def test_a_reserved_word_between_bars_is_a_name():
+    text = "(declare-const |let| Real)(assert (let ((y |let|)) (> y 1)))"
+    assert givens(text) == ["let > 1"]

@@ -1,89 +1,33 @@
-"""`prove`: race the search for a proof against the search for a counterexample."""
+"""Race the search for a proof against the search for a counterexample."""
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from functools import partial
-from typing import Any
+from typing import NamedTuple
 
 from flint import fmpq_poly
 
-from certify import language
 from certify.algebra.numbers import Point
 from certify.certificate import Certificate
-from certify.kernel.errors import InputError, InvalidCertificate, Limits
+from certify.kernel.errors import InvalidCertificate, Limits
 from certify.kernel.statement import Problem, Statement
 from certify.kernel.steps import Proof
 from certify.points.refute import counterexample, sides
+from certify.proof import conditions
 from certify.proof.lemmas import needs
 from certify.results import Result, Status
-from certify.runtime.budget import Budget, OutOfTime, require_time_limit
+from certify.runtime.budget import Budget, Monitor, OutOfTime
 from certify.runtime.expansion import expand
-from certify.runtime.guard import TIMED_OUT, Stopped, guarded
+from certify.runtime.guard import TIMED_OUT, Stopped
 from certify.runtime.stages import stage
-from certify.sdp.engines.choice import ENGINES
 from certify.search.branch import Branch
 from certify.search.refutation import refute
 from certify.search.schedule import Context, Options, Search, race, run
 from certify.search.strategies.written import by_reading
 from certify.terms.evaluation import feasible, refutes
 
-RELAXATIONS = ("putinar", "schmudgen", "dsos", "sdsos")
 CONTRADICTORY = "the givens contradict each other, so any claim follows from them"
-
-
-def prove(
-    claim: Any,
-    given: Any = (),
-    *,
-    time_limit: float = 60,
-    degree: int | None = None,
-    relaxation: str | None = None,
-    engine: str | None = None,
-    limits: Limits | None = None,
-    progress: Callable[[str], object] | None = None,
-) -> Result:
-    """Prove or refute that the claim holds for all real values that satisfy the givens.
-
-    The claim and the givens are text or SymPy objects. No option is needed. `degree` fixes the
-    degree of the identity, `relaxation` its kind ("putinar", "schmudgen", "dsos" or "sdsos"), and
-    `engine` the solver ("clarabel", "interior" or "projection"). `progress` is called with a line
-    of text for each attempt. Raises `InputError` for bad input.
-    """
-    time_limit, limits = require_time_limit(time_limit), limits or Limits()
-    if degree is not None and (type(degree) is not int or degree < 0):
-        raise InputError(f"the degree must be a natural number, not {degree!r}")
-    for name, value, choices in (
-        ("relaxation", relaxation, RELAXATIONS),
-        ("engine", engine, ENGINES),
-    ):
-        if value is not None and value not in choices:
-            raise InputError(f"the {name} must be one of {', '.join(choices)}, not {value!r}")
-    clock, statement = Budget(time_limit), Statement((), "")
-    try:
-        read = partial(_read, claim, given, limits)
-        statement = guarded(read, time_limit) if _is_long(claim, given) else read(clock)
-        options = Options(degree, relaxation, engine)
-        task = partial(decide, statement, options=options, limits=limits)
-        return guarded(task, max(clock.remaining(), 1e-3), progress)
-    except (Stopped, OutOfTime) as stop:
-        if isinstance(offered := getattr(stop, "offered", None), Result):
-            return offered
-        return Result(
-            Status.UNKNOWN, statement, reason=_reason(offered or {}, str(stop) or TIMED_OUT)
-        )
-
-
-def _is_long(claim: Any, given: Any) -> bool:
-    """Whether reading alone could overrun the time limit."""
-    texts = [claim, *(given if isinstance(given, list | tuple) else [given])]
-    return all(isinstance(text, str) for text in texts) and sum(map(len, texts)) > 300_000
-
-
-def _read(claim: Any, given: Any, limits: Limits, budget: Budget) -> Statement:
-    budget.check(heavy=True)
-    with stage("parse"):
-        return language.statement(claim, given, limits)
 
 
 def decide(
@@ -92,14 +36,26 @@ def decide(
     options: Options | None = None,
     limits: Limits | None = None,
 ) -> Result:
-    """`prove`, within a budget that is already running."""
-    problem = expand(statement, limits or Limits(), budget)
-    context = Context(budget, options or Options(), problem.limits, refute)
-    warnings, conditions = (
-        tuple(language.warnings(problem)),
-        tuple(language.side_conditions(problem)),
+    """`prove`, as one step of a larger search. It leaves that search's offers alone."""
+    return decide_alone(statement, options or Options(), limits or Limits(), muted(budget))
+
+
+def stopped(statement: Statement, stop: Stopped) -> Result:
+    """The answer when `decide_alone` is stopped."""
+    if isinstance(stop.offered, Result):
+        return stop.offered
+    return Result(Status.UNKNOWN, statement, reason=_reason(stop.offered or {}, str(stop)))
+
+
+def decide_alone(statement: Statement, options: Options, limits: Limits, budget: Budget) -> Result:
+    """The search of one call. It offers what it has tried, and then its proof."""
+    problem = expand(statement, limits, budget)
+    context = Context(budget, options, problem.limits, refute)
+    warnings, needed = (
+        tuple(conditions.warnings(problem)),
+        tuple(conditions.side_conditions(problem)),
     )
-    result = partial(Result, statement=statement, warnings=warnings, side_conditions=conditions)
+    result = partial(Result, statement=statement, warnings=warnings, side_conditions=needed)
     try:
         proof = _search(problem, context)
         if proof:
@@ -112,12 +68,31 @@ def decide(
         cause = "no strategy is left"
     except _Refuted as found:
         point = found.point
-        return result(Status.REFUTED, counterexample=point.exact(), sides=sides(problem, point))
+        values, lines = point.exact(), sides(problem, point)
+        return result(Status.REFUTED, counterexample=values, sides=lines, _point=point)
     except OutOfTime:
         cause = TIMED_OUT
     except InvalidCertificate as error:
         cause = f"the kernel rejected the proof that was found ({error}); please report this"
     return result(Status.UNKNOWN, reason=_reason(context.tried, cause))
+
+
+def muted(budget: Budget) -> Budget:
+    """The budget for a side question, whose answer must never be offered as that of the call."""
+    return Budget(budget.remaining(), budget.monitor and _Muted(budget.monitor))
+
+
+class _Muted(NamedTuple):
+    monitor: Monitor
+
+    def tick(self, heavy: bool) -> None:
+        self.monitor.tick(heavy)
+
+    def report(self, stage: str) -> None:
+        self.monitor.report(stage)
+
+    def offer(self, result: object) -> None:
+        pass
 
 
 class _Refuted(Exception):

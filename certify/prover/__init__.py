@@ -1,0 +1,58 @@
+"""`prove`, and `decide` for callers that have read their statement and hold a budget."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from functools import partial
+from typing import Any
+
+from certify import language
+from certify.calls import Job, run
+from certify.kernel.errors import InputError, Limits
+from certify.kernel.statement import Statement
+from certify.prover.decision import decide, decide_alone, stopped
+from certify.results import Result
+from certify.runtime.budget import Budget
+from certify.sdp.engines.choice import ENGINES
+from certify.search.schedule import Options
+
+__all__ = ["RELAXATIONS", "decide", "prove"]
+
+RELAXATIONS = ("putinar", "schmudgen", "dsos", "sdsos")
+
+
+def prove(
+    claim: Any,
+    given: Any = (),
+    *,
+    time_limit: float = 60,
+    degree: int | None = None,
+    relaxation: str | None = None,
+    engine: str | None = None,
+    limits: Limits | None = None,
+    progress: Callable[[str], object] | None = None,
+    strict: bool = False,
+) -> Result:
+    """Prove or refute that the claim holds for all real values that satisfy the givens.
+
+    The claim and the givens are text or SymPy objects. No option is needed. `degree` fixes the
+    degree of the identity, `relaxation` its kind ("putinar", "schmudgen", "dsos" or "sdsos"), and
+    `engine` the solver ("clarabel", "interior" or "projection"). `progress` is called with a line
+    of text for each attempt. Raises `InputError` for bad input, and with `strict` for input that
+    has a second plausible reading.
+    """
+    if degree is not None and (type(degree) is not int or degree < 0):
+        raise InputError(f"the degree must be a natural number, not {degree!r}")
+    for name, value, choices in (
+        ("relaxation", relaxation, RELAXATIONS),
+        ("engine", engine, ENGINES),
+    ):
+        if value is not None and value not in choices:
+            raise InputError(f"the {name} must be one of {', '.join(choices)}, not {value!r}")
+    read = partial(_read, claim, given, Options(degree, relaxation, engine), limits or Limits())
+    return run(read, partial(stopped, Statement((), "")), time_limit, progress, strict)
+
+
+def _read(claim: Any, given: Any, options: Options, limits: Limits, budget: Budget) -> Job[Result]:
+    statement = language.statement(claim, given, limits)
+    return Job(partial(decide_alone, statement, options, limits), partial(stopped, statement))
