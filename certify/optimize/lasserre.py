@@ -3,17 +3,16 @@
 from __future__ import annotations
 
 from collections.abc import Generator, Iterable, Iterator, Sequence
-from itertools import count
 
 from flint import fmpq
 
 from certify.algebra.numbers import to_float
 from certify.kernel.steps import Proof
+from certify.optimize.backoff import Estimate
 from certify.optimize.candidates import Finder
-from certify.optimize.decimals import below, recognised
 from certify.optimize.record import Record
-from certify.optimize.relaxations import Case, Estimate, Family, Relaxed
-from certify.runtime import memory
+from certify.optimize.relaxations import Case, Relaxed, Solved
+from certify.sdp.build.families import Family
 from certify.search.schedule import Search, weighted
 
 _CHEAP = 0.1  # seconds for a solve that may be repeated to gain a few digits
@@ -28,11 +27,10 @@ def climb(finder: Finder, cases: Sequence[Case], family: Family, orders: Iterabl
         relaxed = [Relaxed(case, family, order, context) for case in cases]
         if family.name == "products" and not any(part.adds_products() for part in relaxed):
             continue
-        build = sum(part.forecast() for part in relaxed)
-        if build > 0.5 and build * 5e8 > memory.available():
+        if not all(part.level.fits_in_memory() for part in relaxed):
             context.tried[label] = "it would not fit in memory"
             return None
-        yield build
+        yield (build := sum(part.level.build_seconds for part in relaxed))
         estimates = yield from _estimates(record, relaxed)
         if all(case.empty for case in cases):
             record.contradict(record.objective.joined([case.empty or () for case in cases]))
@@ -49,16 +47,16 @@ def climb(finder: Finder, cases: Sequence[Case], family: Family, orders: Iterabl
     return None
 
 
-def _use(finder: Finder, relaxed: Sequence[Relaxed], estimates: list[Estimate]) -> Search:
+def _use(finder: Finder, relaxed: Sequence[Relaxed], estimates: list[Solved]) -> Search:
     """Take points from the moments, and a certified bound from the estimates."""
     record, family, order = finder.record, relaxed[0].family, relaxed[0].order
-    best = min(estimates, key=lambda estimate: estimate.value)
+    best, leader = min(estimates, key=lambda solved: solved.estimate.value)
     level = best.value + 10 * record.slack(best.value)
     record.context.budget.report(f"  about {to_float(record.objective.sense * best.value):.10g}")
     leading = _note(record, order, family, None, best.value)
-    if not (family.sparse or record.flat) and (leading or best.moments.flat):
-        record.moments = best.moments
-    lowest = [estimate.moments for estimate in estimates if estimate.value <= level]
+    if not (family.sparse or record.flat) and (leading or leader.flat):
+        record.moments = leader
+    lowest = [moments for estimate, moments in estimates if estimate.value <= level]
     starts = [start for moments in lowest for start in moments.starts(0 if moments.flat else 24)]
     finder.search(starts, atoms=sum(len(moments.points) for moments in lowest))
     certifying = _certify(record, relaxed, best)
@@ -72,13 +70,11 @@ def _use(finder: Finder, relaxed: Sequence[Relaxed], estimates: list[Estimate]) 
     return None
 
 
-def _estimates(
-    record: Record, relaxed: Sequence[Relaxed]
-) -> Generator[float, None, list[Estimate]]:
+def _estimates(record: Record, relaxed: Sequence[Relaxed]) -> Generator[float, None, list[Solved]]:
     """An estimate for each case that is not proved empty, or none if one has no bound."""
     estimates = []
     for part in relaxed:
-        estimate = None if part.case.empty else (yield from part.estimate())
+        estimate = None if part.case.empty else (yield from part.solve())
         if estimate is not None:
             estimates.append(estimate)
         elif not part.case.empty:
@@ -130,18 +126,14 @@ def _certify(
 def _bounds(record: Record, estimate: Estimate, cheap: bool) -> Iterator[fmpq]:
     """Bounds to try, from the best down: the value itself if it is rational, then with slack."""
     value, scale = estimate.value, record.objective.scale(estimate.value)
-    doubt = 10 * estimate.error + scale / 10**8
-    exact = record.candidate
+    doubt, exact = estimate.doubt(scale), record.candidate
     if exact is None or abs(exact - value) > doubt:
-        exact = recognised(to_float(value), to_float(doubt)) if scale < 10**12 else None
+        exact = estimate.simple(scale)
     if exact is not None and (record.upper is None or exact <= record.upper):
         yield exact
     if record.upper is not None and value > record.upper - doubt:
-        value = record.upper  # the order is exact, and a point gives more digits than the solver
-    slack = min(scale / 10**9, record.slack(value) / 2) if cheap else record.slack(value) / 2
-    slack = max(slack, estimate.error / 10, scale / 10**13)
-    for step in count():
-        if slack > scale * 2 or step > 8:
-            return
-        yield below(value, slack)
-        slack *= 20 if cheap or step else 5
+        # The order is exact, and a point gives more digits than the solver.
+        estimate = estimate._replace(value=record.upper)
+    slack = record.slack(estimate.value) / 2
+    slack = max(min(scale / 10**9, slack) if cheap else slack, scale / 10**13)
+    yield from estimate.backed_off(slack, 2 * scale, 20 if cheap else 5)

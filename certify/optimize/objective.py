@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from functools import cached_property
 
 from flint import fmpq
@@ -10,10 +10,11 @@ from flint import fmpq
 from certify.algebra.fields import Interval, simplest
 from certify.algebra.numbers import Point
 from certify.kernel.errors import InputError, Limits
-from certify.kernel.statement import Atom, Fact, Or, Statement
-from certify.kernel.steps import Cases, Proof
+from certify.kernel.statement import Atom, Statement
+from certify.kernel.steps import Proof
 from certify.kernel.syntax import Node
 from certify.language import Task
+from certify.proof import cases
 from certify.runtime.budget import Budget
 from certify.runtime.expansion import expand
 from certify.search.branch import Branch
@@ -81,24 +82,8 @@ class Objective:
     @cached_property
     def cases(self) -> list[Branch]:
         """Conjunctions that cover the feasible set. Where there are too many, `or`s are ignored."""
-        found: list[Branch] = []
-
-        def note(atoms: list[Atom]) -> Proof:
-            found.append(Branch(atoms))
-            return ()
-
-        _split(self.facts, note, _MOST_CASES)
-        return found
+        return list(map(Branch, cases.cases(self.facts, _MOST_CASES)))
 
     def joined(self, proofs: Sequence[Proof]) -> Proof:
         """One refutation from a refutation of each of the `cases`."""
-        waiting = iter(proofs)
-        return _split(self.facts, lambda _: next(waiting), _MOST_CASES)
-
-
-def _split(facts: Sequence[Fact], leaf: Callable[[list[Atom]], Proof], room: int) -> Proof:
-    union = next((f for f in facts if isinstance(f, Or) and len(f.cases) <= room), None)
-    if union is None:
-        return leaf([fact for fact in facts if isinstance(fact, Atom)])
-    rest, room = [fact for fact in facts if fact != union], room // len(union.cases)
-    return (Cases(union, tuple(_split([*rest, *case], leaf, room) for case in union.cases)),)
+        return cases.joined(self.facts, proofs, _MOST_CASES)

@@ -8,7 +8,6 @@ from typing import NamedTuple
 
 from flint import fmpq
 
-from certify import language
 from certify.algebra.numbers import Point, to_float
 from certify.certificate import Certificate
 from certify.kernel.errors import InvalidCertificate, LimitError
@@ -20,6 +19,7 @@ from certify.optimize.enclosure import Enclosure, Order, Outcome
 from certify.optimize.moments import Moments
 from certify.optimize.objective import Objective
 from certify.points.rounding import height
+from certify.proof import conditions
 from certify.proof.lemmas import needs
 from certify.runtime.stages import stage
 from certify.search.schedule import Context
@@ -65,8 +65,8 @@ class Record:
         self.blank = Enclosure(
             Outcome.UNKNOWN,
             *task,
-            warnings=tuple(language.warnings(problem)),
-            side_conditions=tuple(language.side_conditions(problem)),
+            warnings=tuple(conditions.warnings(problem)),
+            side_conditions=tuple(conditions.side_conditions(problem)),
         )
 
     @property

@@ -4,50 +4,38 @@ from __future__ import annotations
 
 from collections.abc import Generator, Mapping, Sequence
 from functools import cached_property
-from math import comb, isfinite
 from typing import NamedTuple
 
 import numpy as np
 from flint import fmpq
 
-from certify.algebra.numbers import Point, from_float
+from certify.algebra.numbers import Point
 from certify.kernel.polynomial import ONE, Monomial, Polynomial
 from certify.kernel.statement import Atom
+from certify.optimize.backoff import Estimate, Target, estimate
 from certify.optimize.moments import Moments
 from certify.optimize.socp import second_order
 from certify.proof.transport import substitution, transported
 from certify.runtime.stages import stage
-from certify.sdp.build.cone import Equilibration, SpectrahedralCone
-from certify.sdp.build.optimum import minimum
-from certify.sdp.build.preordering import Ansatz, Preordering, Summand
+from certify.sdp.build.ansatz import Ansatz
+from certify.sdp.build.cone import SpectrahedralCone
+from certify.sdp.build.families import Family, Level
+from certify.sdp.build.preordering import Preordering, Summand
 from certify.sdp.build.restriction import Zero
 from certify.sdp.build.sparsity import variable_cliques
 from certify.sdp.engines.choice import seconds
 from certify.sdp.engines.problem import SolverFailure
 from certify.sdp.exact.solution import GramSolution, solve
-from certify.search.branch import Branch
+from certify.search.branch import Branch, Move
 from certify.search.conclusion import conclude
 from certify.search.rewrites.coordinates import box, rescaling
 from certify.search.schedule import Context, Search
 
-ALL = 10**6
 
-
-class Family(NamedTuple):
-    """A sequence of relaxations, one for each order."""
-
-    name: str
-    depth: int = 1  # the most inequalities in one product
-    cone: str | None = None  # "dsos", "sdsos" or "socp" in place of all sums of squares
-    intervals: bool = False  # whether the two bounds of a variable are multiplied
-    sparse: bool = False
-
-
-class Estimate(NamedTuple):
+class Solved(NamedTuple):
     """The numerical optimum of a relaxation."""
 
-    value: fmpq
-    error: fmpq
+    estimate: Estimate
     moments: Moments
 
 
@@ -62,7 +50,7 @@ class Case:
         radii |= {x: (high - low) / 2 for x, (low, high) in intervals.items()}
         self.old, self.new = rescaling(centres, radii)
         forward = substitution(self.old)
-        self.branch, self.objective = branch.mapped(forward, "coordinates"), forward(objective)
+        self.branch, self.objective = branch.mapped(forward, Move.COORDINATES), forward(objective)
         self.generators, self.equations = self.branch.generators(), self.branch.having("=")
         self.constraints = [atom.polynomial for atom in (*self.generators, *self.equations)]
 
@@ -88,69 +76,48 @@ class Relaxed:
     def __init__(self, case: Case, family: Family, order: int, context: Context) -> None:
         self.case, self.family, self.order, self.context = case, family, order, context
         self.preordering = Preordering(case.generators, case.equations, [case.objective])
-        if family.cone == "socp":
+        if family.weakening == "socp":
             self.preordering.parities = None  # its cones mix the classes
+        self.level = Level(
+            self.preordering, family, 2 * order, case.cliques if family.sparse else ()
+        )
         self.seconds = 0.0  # to solve it once
 
     def adds_products(self) -> bool:
         return sum(sorted(self.preordering.degrees)[:2]) <= 2 * self.order
 
-    def forecast(self) -> float:
-        """Seconds to build, from the sizes alone."""
-        if self.family.sparse:
-            cliques = self.case.cliques
-            sizes = [(comb(len(clique) + self.order, self.order), 1) for clique in cliques]
-            sizes.append((1, len(self.case.generators)))
-        else:
-            sizes = self.preordering.sizes(2 * self.order, self.family.depth)
-        entry = 1e-4 if self.family.cone else 1e-6
-        return 1e-3 + sum(number * (1e-4 + entry * size**2) for size, number in sizes)
-
-    @cached_property
-    def parts(self) -> tuple[list[Summand], list[tuple[Monomial, Polynomial]]]:
-        preordering, degree = self.preordering, 2 * self.order
-        if self.family.sparse:
-            return preordering.on_cliques(self.case.cliques, degree, self.family.depth)
-        summands = preordering.summands(degree, self.family.depth)
-        if self.family.intervals:
-            summands = preordering.with_intervals(summands, degree)
-        return summands, preordering.multiples(degree)
-
     def build(
         self, unit: tuple[Atom, ...], extra: Sequence[Polynomial] = (), zeros: Sequence[Zero] = ()
     ) -> tuple[Ansatz, SpectrahedralCone]:
-        summands, multiples = self.parts
+        summands, multiples = self.level.parts
         with stage("build"):
             summands = [Summand(unit, [()], True), *summands]
             ansatz = Ansatz(self.preordering, summands, multiples, extra)
-            if self.family.cone == "socp":
+            if self.family.weakening == "socp":
                 return ansatz, second_order(ansatz, [self.case.objective, *self.case.constraints])
-            return ansatz, ansatz.cone(zeros, self.family.cone)
+            return ansatz, ansatz.cone(zeros, self.family.weakening)
 
-    def estimate(self) -> Generator[float, None, Estimate | None]:
+    def solve(self) -> Generator[float, None, Solved | None]:
         """The greatest t such that objective - t has a certificate; None if there seems no such."""
         offset, budget = self.case.objective.constant_term(), self.context.budget
         ansatz, cone = self.build((Atom(-self.case.objective + offset, ">="),), [ONE])
         if not any(block.strict for block in cone.blocks):
             return None
-        self.seconds = seconds(Equilibration(cone).sdp)
+        self.seconds = seconds(cone.equilibrated.sdp)
         yield self.seconds
         budget.report(f"{self.family.name}, order {self.order}: {cone.describe()}")
-        cost = np.zeros(cone.width)
-        cost[-1] = -1
+        target = Target(cone.width - 1, ansatz.relaxation.contents[0], offset)
         try:
-            with np.errstate(all="ignore"):
-                best = minimum(cone, cost, budget, self.context.options.engine)
-        except (SolverFailure, ValueError) as failure:  # the latter for numbers beyond floats
+            best = estimate(cone, target, budget, self.context.options.engine)
+        except SolverFailure as failure:
             self.context.tried[f"{self.family.name}, order {self.order}"] = str(failure)
             return None
         means = dict(zip(ansatz.relaxation.monomials(), best.functional.tolist(), strict=True))
-        if not (best.error < 1e-2 and isfinite(best.value) and means[()] > 0):
+        if not (best.relative_error < 1e-2 and means[()] > 0):
             return None
-        content, value = ansatz.relaxation.contents[0], -from_float(float(best.value))
-        moments = self._moments(ansatz, cone, {m: v / means[()] for m, v in means.items()})
-        error = from_float(float(best.error)) * abs(value) * content
-        return Estimate(offset + value * content, error, moments)
+        return Solved(
+            best, self._moments(ansatz, cone, {m: v / means[()] for m, v in means.items()})
+        )
 
     def _moments(
         self, ansatz: Ansatz, cone: SpectrahedralCone, means: dict[Monomial, float]
@@ -179,7 +146,7 @@ class Relaxed:
             unit = (goal,)
         proof = branch.refutation
         if proof is None:
-            yield self.forecast()
+            yield self.level.build_seconds
             ansatz, cone = self.build(unit, (), case.zeros(minimisers))
             yield 1.5 * self.seconds
             outcome = solve(cone, context.budget, context.options.engine)

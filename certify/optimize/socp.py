@@ -17,9 +17,9 @@ from certify.algebra import integers
 from certify.algebra.numbers import to_float
 from certify.algebra.polynomials import combine, primitive
 from certify.kernel.polynomial import ONE, Polynomial
-from certify.optimize.decimals import recognised
+from certify.algebra.rationals import recognised
+from certify.sdp.build.ansatz import Ansatz
 from certify.sdp.build.cone import SpectrahedralCone, pruned
-from certify.sdp.build.preordering import Ansatz
 
 _GRID = 2**24
 

@@ -14,9 +14,10 @@ from certify.optimize.candidates import Finder
 from certify.optimize.decimals import below
 from certify.optimize.lasserre import climb
 from certify.optimize.record import Record
-from certify.optimize.relaxations import ALL, Case, Family
+from certify.optimize.relaxations import Case
 from certify.points.region import atoms_of
 from certify.runtime.budget import OutOfTime
+from certify.sdp.build.families import PAIRS, PUTINAR, SCHMUDGEN, SPARSE, Family, named
 from certify.search.branch import Branch
 from certify.search.schedule import Search, capped, delayed, race, run, weighted
 from certify.search.strategies.written import as_written
@@ -87,15 +88,14 @@ def _orders(record: Record, method: Method) -> range:
 
 
 def _families(method: Method, cases: list[Case]) -> list[Family]:
-    name = method.relaxation
-    if name is not None:
-        depth = ALL if name in ("schmudgen", "jacobian") else 1 + method.rlt
-        return [Family(name, depth, name if name in ("dsos", "sdsos", "socp") else None)]
-    families = [Family("putinar", intervals=True)]
+    if method.relaxation is not None:
+        family = named(method.relaxation)
+        return [family._replace(depth=2) if method.rlt else family]
+    families = [PUTINAR._replace(name="putinar")]
     if (inequalities := max(len(case.generators) for case in cases)) > 1:
-        families.append(Family("products", 2 if inequalities > 4 else ALL))
+        families.append((PAIRS if inequalities > 4 else SCHMUDGEN)._replace(name="products"))
     if all(len(case.cliques) > 1 and len(set().union(*case.cliques)) > 5 for case in cases):
-        families.append(Family("sparse putinar", sparse=True))
+        families.append(SPARSE._replace(name="sparse putinar"))
     return families
 
 

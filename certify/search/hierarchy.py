@@ -5,16 +5,17 @@ from __future__ import annotations
 from collections.abc import Generator, Sequence
 from fractions import Fraction
 from functools import cached_property
-from typing import NamedTuple
 
 from certify.algebra.numbers import Point
 from certify.kernel.polynomial import Monomial, Polynomial
 from certify.kernel.statement import Atom
 from certify.points.zeros import small_zeros, zeros
-from certify.runtime import memory
 from certify.runtime.stages import stage
+from certify.sdp.build import families
+from certify.sdp.build.ansatz import Ansatz
 from certify.sdp.build.cone import SpectrahedralCone
-from certify.sdp.build.preordering import Ansatz, Preordering, Summand
+from certify.sdp.build.families import PAIRS, PUTINAR, SCHMUDGEN, STENGLE, Family, Level
+from certify.sdp.build.preordering import Preordering, Summand
 from certify.sdp.build.restriction import Zero
 from certify.sdp.build.symmetry import Group, symmetries
 from certify.sdp.engines.choice import seconds
@@ -22,24 +23,12 @@ from certify.sdp.engines.problem import Floats
 from certify.sdp.exact import refinement
 from certify.sdp.exact.solution import Failure, GramSolution, refine, solve
 from certify.sdp.exact.vertex import vertex
-from certify.search.branch import Branch
+from certify.search.branch import Branch, Move
 from certify.search.conclusion import conclude
 from certify.search.rewrites.homogeneity import grading, is_homogeneous
 from certify.search.schedule import Context, Search, delayed, race
 
 Attempt = Generator[float, None, Search | None]
-
-
-class Family(NamedTuple):
-    name: str
-    depth: int  # the most inequalities in one product
-    denominator: bool  # whether the goal has an unknown multiplier
-
-
-PUTINAR = Family("Putinar", 1, False)
-PAIRS = Family("products of two givens", 2, False)
-SCHMUDGEN = Family("Schmüdgen", 10**6, False)
-STENGLE = Family("Positivstellensatz", 10**6, True)
 
 
 def _suits_projections(cone: SpectrahedralCone) -> bool:
@@ -79,7 +68,7 @@ class Hierarchy:
     def searches(self) -> list[Search]:
         named = self.context.options.relaxation
         if named:
-            return [self.climb(SCHMUDGEN if named == "schmudgen" else PUTINAR, None)]
+            return [self.climb(families.named(named), None)]
         chain = [STENGLE]
         if len(self.generators) > 4:
             chain += [SCHMUDGEN, PAIRS, PUTINAR]
@@ -94,49 +83,30 @@ class Hierarchy:
         if fixed is not None:
             degrees = range(max(first, fixed * unit), fixed * unit + 1)
         for degree in degrees:
-            build, whole = self.forecast(family, degree)
-            if stronger and self.forecast(stronger, degree)[1] < max(0.05, 2 * whole):
-                yield whole / 20  # the stronger family costs little more, so leave this to it
+            level = self.level(family, degree)
+            if stronger and self.level(stronger, degree).seconds < max(0.05, 2 * level.seconds):
+                yield level.seconds / 20  # the stronger family costs little more, so leave it this
                 continue
             label = f"{family.name}, degree {Fraction(degree, unit)}"
-            if build > 0.5 and build * 5e8 > memory.available():
+            if not level.fits_in_memory():
                 self.context.tried[label] = "it would not fit in memory"
                 return None
-            yield build
-            summands = self.summands(family, degree)
-            ending = yield from self.attempt(label, summands, self.preordering.multiples(degree))
+            yield level.build_seconds
+            ending = yield from self.attempt(label, self.summands(level), level.parts[1])
             if ending:
                 # The rest of the proof may be hard, while a higher degree leaves no rest.
                 higher = delayed(self.climb(family, stronger, degree + 1), 0.1)
                 return (yield from race([ending, higher]))
         return None
 
-    def forecast(self, family: Family, degree: int) -> tuple[float, float]:
-        """Seconds to build, and to build and solve, by a fit to measured times."""
-        preordering, order = self.preordering, len(self.group)
-        sizes = preordering.sizes(degree, family.depth)
-        entries = products = sum(number * size**2 for size, number in sizes)
-        if self.goal and family.denominator:
-            more = preordering.sizes(degree - self.lowest, family.depth)
-            products += sum(number * size**2 for size, number in more) * len(self.goals[0].terms)
-            sizes += more
-        blocks, monomials = sum(number for _, number in sizes), preordering.count(degree)
-        ideal, height = preordering.ideal, monomials / order
-        build = 1.5e-3 + (2e-5 + 1e-4 / order) * blocks + 3e-7 * products / order**0.5
-        build += 5e-7 * products * len(ideal.rules) / order
-        build += 1e-5 * monomials * ((order > 1) + len(ideal.rules) + 4 * len(ideal.others))
-        return build, 3 * build + 3e-10 * entries / order * height * (height + 300)
+    def level(self, family: Family, degree: int) -> Level:
+        return Level(self.preordering, family, degree, goal=self.goals[0] if self.goal else None)
 
-    def summands(self, family: Family, degree: int) -> list[Summand]:
-        preordering = self.preordering
-        plain = preordering.summands(degree, family.depth)
-        if family.depth == 1 and not self.context.options.relaxation:
-            plain = preordering.with_intervals(plain, degree)
-        if self.goal and family.denominator:
-            return self.with_goal(plain, preordering.summands(degree - self.lowest, family.depth))
-        if preordering.homogeneous and self.goal and degree > self.lowest:
+    def summands(self, level: Level) -> list[Summand]:
+        too_high = self.preordering.homogeneous and self.goal and level.degree > self.lowest
+        if too_high and not level.family.denominator:
             return []
-        return self.with_goal(plain, [Summand((), preordering.monomials(0))])
+        return self.with_goal(level.parts[0], level.denominators)
 
     def with_goal(self, plain: Sequence[Summand], multipliers: Sequence[Summand]) -> list[Summand]:
         """All summands. Strict are those of the goal, and those that could be the strict term."""
@@ -144,7 +114,7 @@ class Hierarchy:
         if goal and goal.relation == ">":
             rest = list(plain)
         else:
-            rest = [s._replace(strict=all(f.relation == ">" for f in s.facts)) for s in plain]
+            rest = [s._replace(strict=s.may_be_positive()) for s in plain]
         if goal is None:
             return rest
         return [Summand((*s.facts, goal), s.monomials, True) for s in multipliers] + rest
@@ -164,7 +134,7 @@ class Hierarchy:
             cone = self.cone(ansatz)
         outcome: GramSolution | Failure = Failure("no certificate of this form exists", True)
         while any(block.strict for block in cone.blocks):
-            cost, known = seconds(cone.model.sdp), len(self.zeros)
+            cost, known = seconds(cone.equilibrated.sdp), len(self.zeros)
             if short := self.short_solution(ansatz, cone):
                 context.budget.report(f"{label}, with few squares: {cone.describe()}")
                 outcome = short
@@ -195,7 +165,7 @@ class Hierarchy:
         if isinstance(outcome, Failure):
             context.tried[label] = outcome.reason
             context.budget.report(f"{label}: {outcome.reason}")
-            if outcome.thin and "sign" not in self.branch.used:
+            if outcome.thin and Move.SIGN not in self.branch.used:
                 self.thin.append((label, ansatz, len(self.zeros), *outcome.thin))
             return None
         context.tried[label] = "the identity says nothing where its denominator vanishes"
@@ -218,7 +188,7 @@ class Hierarchy:
                 if cone.blocks[k].monomials[0] == () and cone.blocks[k].face is None
             ]
         with stage("solve"):
-            return vertex(cone.model, anchors[0]) if anchors else None
+            return vertex(cone.equilibrated, anchors[0]) if anchors else None
 
     def refinements(self) -> Search:
         """Revisit the relaxations that seemed singular: with more zeros, or in higher precision."""
@@ -244,7 +214,8 @@ class Hierarchy:
         return None
 
     def cone(self, ansatz: Ansatz) -> SpectrahedralCone:
-        return ansatz.cone(self.zeros, self.context.options.relaxation)
+        named = self.context.options.relaxation
+        return ansatz.cone(self.zeros, families.named(named).weakening if named else None)
 
     @cached_property
     def zeros(self) -> list[Zero]:

@@ -13,10 +13,11 @@ from certify.algebra.polynomials import monomial, monomials
 from certify.kernel.polynomial import ONE, Polynomial
 from certify.kernel.statement import Atom
 from certify.runtime.budget import Budget
-from certify.sdp.build.builder import Relaxation, Term
+from certify.sdp.build.ansatz import Ansatz
+from certify.sdp.build.builder import GramTerm, Relaxation
 from certify.sdp.build.cone import pruned
 from certify.sdp.build.ideal import Ideal
-from certify.sdp.build.preordering import Ansatz, Preordering, Summand
+from certify.sdp.build.preordering import Preordering, Summand
 from certify.sdp.build.sparsity import chordal_cliques
 from certify.sdp.build.symmetry import symmetries
 from certify.sdp.exact.factoring import factored
@@ -30,7 +31,7 @@ def polynomial(text):
 def plain_cone(text):
     f = polynomial(text)
     basis = monomials(f.variables(), f.degree() // 2)
-    return pruned(Relaxation([Term(-f, [()], True), Term(ONE, basis)]).cone)
+    return pruned(Relaxation([GramTerm(-f, [()], True), GramTerm(ONE, basis)]).cone)
 
 
 def test_the_basis_is_cut_to_the_newton_polytope():

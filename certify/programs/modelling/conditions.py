@@ -10,10 +10,11 @@ from typing import NamedTuple
 
 from flint import fmpq
 
-from certify.algebra.polynomials import monomial, monomials
+from certify.algebra.polynomials import monomial
 from certify.kernel.polynomial import Monomial, Polynomial
 from certify.kernel.statement import Atom, Relation
 from certify.kernel.steps import Block
+from certify.sdp.build.preordering import times_vector as times_vector
 from certify.sdp.exact.assembly import Multiples, merged
 
 
@@ -113,14 +114,6 @@ def fresh_vector(size: int, taken: Collection[str] = (), stem: str = "v") -> tup
     while any(f"{stem}{k + 1}" in taken for k in range(size)):
         stem += "_"
     return tuple(f"{stem}{k + 1}" for k in range(size))
-
-
-def times_vector(
-    basis: Sequence[Monomial], vector: Sequence[str], degree: int = 1
-) -> list[Monomial]:
-    """Each monomial times each form of this degree in the vector, if there is a vector."""
-    heads = monomials(vector, degree, degree) or [()]
-    return [tuple(sorted(m + head)) for m in basis for head in heads]
 
 
 def by_unknown(polynomial: Polynomial) -> dict[str, dict[Monomial, fmpq]]:

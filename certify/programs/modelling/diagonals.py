@@ -12,7 +12,7 @@ import numpy as np
 from scipy import sparse
 
 from certify.runtime.budget import Budget
-from certify.sdp.build.cone import Equilibration, SpectrahedralCone, pruned
+from certify.sdp.build.cone import SpectrahedralCone, pruned
 
 
 def reduced(cone: SpectrahedralCone, budget: Budget) -> SpectrahedralCone:
@@ -20,7 +20,7 @@ def reduced(cone: SpectrahedralCone, budget: Budget) -> SpectrahedralCone:
     from scipy.optimize import linprog
 
     while cone.blocks:
-        sdp = Equilibration(cone).sdp
+        sdp = cone.equilibrated.sdp
         budget.check(heavy=sdp.height > 2000)
         mixed, squares, owners = [sdp.free.compressed(sdp.height, cone.width)], [], []
         for block, operator in zip(cone.blocks, sdp.blocks, strict=True):

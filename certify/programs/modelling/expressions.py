@@ -22,7 +22,7 @@ from certify.programs.modelling.conditions import owners, split
 from certify.render.prose.tex import tex
 
 
-class Scope:
+class Unknowns:
     """The unknowns of one program, by the names that stand for them in text and in SymPy."""
 
     def __init__(self, limits: Limits) -> None:
@@ -91,7 +91,7 @@ def names_of(variables: object) -> list[str]:
 
 def number(value: object, role: str, limits: Limits | None = None) -> fmpq:
     """A rational number, in any form that a term may have."""
-    found = Scope(limits or Limits()).read(value)
+    found = Unknowns(limits or Limits()).read(value)
     if found.degree():
         raise InputError(f"{role} must be a rational number, not {brief(str(value))}")
     return found.constant_term()
@@ -115,13 +115,13 @@ class Expression:
     Without unknowns, `str()` of it is canonical syntax.
     """
 
-    def __init__(self, polynomial: Polynomial, scope: Scope | None = None) -> None:
+    def __init__(self, polynomial: Polynomial, scope: Unknowns | None = None) -> None:
         self._polynomial = polynomial
         self._scope = scope if owners(polynomial) else None
 
-    def _with(self, *others: object) -> tuple[Scope, Polynomial, list[Polynomial]]:
+    def _with(self, *others: object) -> tuple[Unknowns, Polynomial, list[Polynomial]]:
         scopes = (e._scope for e in (self, *others) if isinstance(e, Expression) and e._scope)
-        scope = next(scopes, None) or Scope(Limits())
+        scope = next(scopes, None) or Unknowns(Limits())
         return scope, scope.read(self), list(map(scope.read, others))
 
     def _combine(
@@ -248,7 +248,7 @@ class Expression:
 
 
 def monomial_of(term: object) -> Monomial:
-    found = Scope(Limits()).read(term)
+    found = Unknowns(Limits()).read(term)
     names = next(iter(found.terms), ())
     if found != monomial(names):
         raise InputError(f"expected a monomial such as 1 or x^2*y, not {brief(str(term))}")
@@ -273,3 +273,6 @@ class Constraint:
 
     def __repr__(self) -> str:
         return f"<Constraint {self.difference} {self.relation} 0>"
+
+
+Scope = Unknowns

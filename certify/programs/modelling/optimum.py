@@ -8,32 +8,20 @@ from __future__ import annotations
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import replace
-from math import floor, log10
-from typing import NamedTuple
 
 import numpy as np
 from flint import fmpq, fmpq_mat
 
 from certify.algebra import integers
 from certify.algebra.integers import Integers
-from certify.algebra.numbers import from_float, to_float
+from certify.algebra.numbers import from_float
 from certify.kernel.polynomial import Monomial
-from certify.optimize.decimals import TEN, magnitude, recognised
+from certify.optimize.backoff import Estimate, Target
+from certify.optimize.decimals import TEN, magnitude
 from certify.runtime.budget import Budget, OutOfTime
-from certify.sdp.build.cone import Equilibration, SpectrahedralCone
-from certify.sdp.build.optimum import Optimum, minimum
-from certify.sdp.engines.problem import Floats, SolverFailure, Triplets
+from certify.sdp.build.cone import SpectrahedralCone
+from certify.sdp.engines.problem import Floats, Triplets
 from certify.sdp.exact.solution import GramSolution, SolvedBlock, solve
-
-
-class Target(NamedTuple):
-    """The free unknown `column`, times `unit`, is to be small."""
-
-    column: int
-    unit: fmpq
-
-    def value(self, solution: GramSolution) -> fmpq:
-        return solution.free[self.column] * self.unit
 
 
 def on_face(cone: SpectrahedralCone, solution: GramSolution) -> SpectrahedralCone:
@@ -52,50 +40,40 @@ def face_of(squares: SolvedBlock, monomials: Sequence[Monomial]) -> Integers:
     return np.array(rows, dtype=object)
 
 
-def estimate(cone: SpectrahedralCone, target: Target, budget: Budget) -> Optimum | None:
-    cost = np.zeros(cone.width)
-    cost[target.column] = to_float(target.unit)
-    with suppress(SolverFailure, np.linalg.LinAlgError):
-        # Our own engine needs an equation that the free unknowns do not absorb.
-        engine = "clarabel" if cone.width >= Equilibration(cone).sdp.height else None
-        optimum = minimum(cone, cost, budget, engine)
-        if np.isfinite([optimum.value, optimum.error]).all():
-            return optimum
-    return None
+def recognise(best: Estimate) -> fmpq | None:
+    """The simple rational that the supremum seems to be."""
+    return best.simple(max(abs(best.value), fmpq(1)))
 
 
-def recognise(optimum: Optimum) -> fmpq | None:
-    """The simple rational that the optimum seems to be."""
-    error = max(abs(optimum.value), 1) * min(max(30 * optimum.error, 1e-8), 1e-4)
-    return recognised(optimum.value, error)
-
-
-def goals(optimum: Optimum, tolerance: float) -> Iterator[fmpq]:
-    """Values to aim for: a simple rational at the optimum, then decimals ever further above it."""
-    value, size = optimum.value, max(abs(optimum.value), 1e-3)
-    if (simple := recognise(optimum)) is not None:
+def aims(best: Estimate, tolerance: float) -> Iterator[fmpq]:
+    """Values to aim for: a simple rational at the supremum, then decimals ever further under it."""
+    if (simple := recognise(best)) is not None:
         yield simple
-    for exponent in range(floor(log10(tolerance * size)), floor(log10(size)) + 12):
-        step = TEN**exponent
-        yield (from_float(value) / step + fmpq(1, 4)).ceil() * step
+    size = max(abs(best.value), fmpq(1, 1000))
+    yield from best.backed_off(from_float(tolerance) * size, 10**12 * size, 5, steps=16)
+
+
+def goals(best: Estimate, tolerance: float) -> Iterator[fmpq]:
+    """The `aims`, as values of an objective that `system.least` has made small."""
+    return (-aim for aim in aims(best, tolerance))
 
 
 def improvements(
     cone: SpectrahedralCone,
     target: Target,
     start: GramSolution,
-    optimum: Optimum,
+    best: Estimate,
     tolerance: float,
     budget: Budget,
 ) -> Iterator[GramSolution]:
     """Solutions that are better than `start`, the best first."""
-    for goal in dict.fromkeys(goals(optimum, tolerance)):
-        if goal >= target.value(start):
+    for aim in dict.fromkeys(aims(best, tolerance)):
+        if aim <= target.at(start.free):
             break
         budget.report("fixing the objective near its optimum")
-        found = None
+        value, found = (aim - target.offset) / target.unit, None
         with suppress(OutOfTime):
-            found = solve_fixed(cone, {target.column: goal / target.unit}, budget.share(0.5))
+            found = solve_fixed(cone, {target.column: value}, budget.share(0.5))
         if found:
             yield found
 

@@ -19,7 +19,7 @@ from certify.programs.modelling.conditions import form, fresh_vector, generic, s
 from certify.programs.modelling.expressions import (
     Constraint,
     Expression,
-    Scope,
+    Unknowns,
     name_of,
     names_of,
     natural,
@@ -37,7 +37,7 @@ class Program:
     """
 
     def __init__(self, limits: Limits | None = None) -> None:
-        self._scope = Scope(limits or Limits())
+        self._scope = Unknowns(limits or Limits())
         self._requirements: list[Requirement] = []
 
     def scalar(self, name: str) -> Expression:

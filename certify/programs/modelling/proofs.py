@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from fractions import Fraction
+from itertools import islice
 
 from flint import fmpq, fmpq_mat
 
@@ -12,11 +13,12 @@ from certify.algebra.polynomials import monomial
 from certify.certificate import Certificate
 from certify.kernel.errors import InputError, Limits
 from certify.kernel.polynomial import ONE, Polynomial
-from certify.kernel.statement import Atom, Fact, Or, Problem, Statement
-from certify.kernel.steps import Block, Cases, Identity, Proof
+from certify.kernel.statement import Atom, Fact, Problem, Statement
+from certify.kernel.steps import Block, Identity, Proof
 from certify.optimize.decimals import fraction
 from certify.programs.modelling.calls import quiet
 from certify.programs.modelling.conditions import Representation, form, fresh_vector
+from certify.proof.cases import cases, joined
 from certify.proof.lemmas import UNIT
 from certify.runtime.budget import Budget
 from certify.runtime.stages import stage
@@ -62,29 +64,14 @@ def set_of(given: Sequence[str], limits: Limits) -> Problem:
 
 
 def branches(facts: Sequence[Fact]) -> list[tuple[Atom, ...]]:
-    """The basic sets whose union the facts describe, in the order that `by_cases` expects."""
-    found: list[tuple[Atom, ...]] = []
-    choice = _first_choice(facts)
-    if choice is None:
-        return [tuple(fact for fact in facts if isinstance(fact, Atom))]
-    for case in choice.cases:
-        found += branches([*(fact for fact in facts if fact != choice), *case])
-        if len(found) > _MOST_CASES:
-            raise InputError(f"the givens fall into more than {_MOST_CASES} cases")
+    """All the `cases` of the facts, if they are few enough."""
+    found = list(islice(cases(facts), _MOST_CASES + 1))
+    if len(found) > _MOST_CASES:
+        raise InputError(f"the givens fall into more than {_MOST_CASES} cases")
     return found
 
 
-def by_cases(facts: Sequence[Fact], proofs: Iterator[Proof]) -> Proof:
-    """One proof from a proof for each of the `branches`."""
-    choice = _first_choice(facts)
-    if choice is None:
-        return next(proofs)
-    rest = [fact for fact in facts if fact != choice]
-    return (Cases(choice, tuple(by_cases([*rest, *case], proofs) for case in choice.cases)),)
-
-
-def _first_choice(facts: Sequence[Fact]) -> Or | None:
-    return next((fact for fact in facts if isinstance(fact, Or)), None)
+by_cases = joined
 
 
 def quadratic_form(matrix: fmpq_mat, vector: Sequence[str]) -> Polynomial:

@@ -16,6 +16,7 @@ from certify.certificate import Certificate
 from certify.kernel.errors import InputError, Limits
 from certify.kernel.polynomial import Polynomial
 from certify.kernel.statement import Atom, Relation, Statement
+from certify.optimize.backoff import Estimate
 from certify.optimize.decimals import fraction
 from certify.programs.modelling import optimum
 from certify.programs.modelling.calls import Printed, quiet
@@ -28,12 +29,11 @@ from certify.programs.modelling.conditions import (
     split,
     unknown,
 )
-from certify.programs.modelling.expressions import Expression, Scope
+from certify.programs.modelling.expressions import Expression, Unknowns
 from certify.programs.modelling.proofs import branches, by_cases, certified, identity, set_of
-from certify.programs.modelling.system import System
+from certify.programs.modelling.system import JointIdentity, estimated
 from certify.results import exact_text, listing
 from certify.runtime.budget import Budget, OutOfTime
-from certify.sdp.build.optimum import Optimum
 from certify.sdp.exact.solution import Failure
 
 _RAISES = (0, 2, 4)  # of the degree, where the user has not fixed it
@@ -64,7 +64,7 @@ class Solution(Printed):
     slack: float | None = None  # how much worse `objective` is than `estimate`
     reason: str | None = None
     _values: dict[str, fmpq] = field(default_factory=dict)
-    _scope: Scope | None = None
+    _scope: Unknowns | None = None
 
     def __bool__(self) -> bool:
         return self.status == "solved"
@@ -79,7 +79,7 @@ class Solution(Printed):
 
     __iter__ = None  # or Python would ask for solution[0], solution[1], ... without end
 
-    def _in(self, scope: Scope) -> Solution:
+    def _in(self, scope: Unknowns) -> Solution:
         return replace(self, _scope=scope)
 
     def __repr__(self) -> str:
@@ -110,7 +110,7 @@ def solve(
     automatic = any(r.given and r.degree is None for r in requirements)
     for extra in _RAISES if automatic else (0,):
         stated = _Stated(requirements, extra, limits)
-        system = System(stated.conditions, stated.margins.values(), cost)
+        system = JointIdentity(stated.conditions, stated.margins.values(), cost)
         start = system.solve(budget)
         if not isinstance(start, Failure):
             if stated.is_strict(system.read(start)):
@@ -121,12 +121,12 @@ def solve(
         advice = "a higher degree for the unknowns or the constraints, or weaker constraints"
         return Solution("unknown", reason=f"No exact solution was found: {cause}. Try {advice}.")
 
-    def answer(found: Found, best: Optimum | None = None, reason: str | None = None) -> Solution:
+    def answer(found: Found, best: Estimate | None = None, reason: str | None = None) -> Solution:
         value = None if objective is None else assigned(objective, found.values).constant_term()
         slack = estimate = None
         if best is not None and value is not None:
-            estimate, slack = sign * best.value, sign * to_float(value) - best.value
-            slack = 0.0 if slack < 0 or optimum.recognise(best) == sign * value else slack
+            estimate, slack = to_float(-sign * best.value), to_float(sign * value + best.value)
+            slack = 0.0 if slack < 0 or optimum.recognise(best) == -sign * value else slack
         exact = None if value is None else fraction(value)
         certificates = stated.certificates(found)
         return Solution("solved", certificates, exact, estimate, slack, reason, found.values)
@@ -136,8 +136,10 @@ def solve(
     first = answer(system.read(start), reason="These values are feasible, but not optimised.")
     budget.offer(first)
     cone, target = optimum.on_face(system.cone, start), system.target()
-    best = optimum.estimate(cone, target, budget)
-    if (best is None or best.error > 1e-6) and _has_ray(requirements, extra, cost, limits, budget):
+    best = estimated(cone, target, budget)
+    if (best is None or best.relative_error > 1e-6) and _has_ray(
+        requirements, extra, cost, limits, budget
+    ):
         reason = "These values are feasible, and the objective improves without end along a ray."
         return replace(first, status="unbounded", objective=None, reason=reason)
     if best is None:
@@ -145,7 +147,7 @@ def solve(
     better = optimum.improvements(cone, target, start, best, tolerance, budget)
     end = next((point for point in better if stated.is_strict(system.read(point))), start)
     found = system.read(system.shortened(end, budget))
-    if best.error > 1e-4:
+    if best.relative_error > 1e-4:
         return answer(found, reason="The numerical optimum is unreliable, and may not be attained.")
     return answer(found, best)
 
@@ -165,7 +167,7 @@ def _has_ray(
         for r in requirements
     ]
     stated = _Stated([*rays, Requirement(linear(cost) + 1, "=")], extra, limits)
-    system = System(stated.conditions)
+    system = JointIdentity(stated.conditions)
     with suppress(OutOfTime):
         ray = system.solve(quiet(budget, 0.4))
         return not isinstance(ray, Failure) and bool(stated.certificates(system.read(ray)))

@@ -6,16 +6,17 @@ Each condition is multiplied by a tag variable of its own, so that their coeffic
 from __future__ import annotations
 
 from collections.abc import Collection, Sequence
+from contextlib import suppress
 from dataclasses import replace
 from functools import partial
-from math import comb
 
 from flint import fmpq
 
-from certify.algebra.polynomials import monomial, variables
+from certify.algebra.polynomials import monomial
 from certify.kernel.polynomial import ONE, Monomial, Polynomial
 from certify.kernel.statement import Atom
 from certify.kernel.steps import Block
+from certify.optimize.backoff import Estimate, Target, estimate
 from certify.programs.modelling import diagonals, optimum
 from certify.programs.modelling.conditions import (
     Condition,
@@ -23,24 +24,24 @@ from certify.programs.modelling.conditions import (
     Representation,
     by_unknown,
     split,
-    times_vector,
 )
-from certify.programs.modelling.scales import Units, in_units, units_for
-from certify.runtime import memory
 from certify.runtime.budget import Budget
 from certify.runtime.stages import stage
-from certify.sdp.build.builder import Relaxation, Term
+from certify.sdp.build.ansatz import Ansatz
+from certify.sdp.build.builder import GramTerm, Relaxation
 from certify.sdp.build.cone import SpectrahedralCone, pruned
-from certify.sdp.build.optimum import Optimum
+from certify.sdp.build.families import Family, Level, named
 from certify.sdp.build.preordering import Preordering, Summand
-from certify.sdp.build.restriction import dominant
+from certify.sdp.build.restriction import weakened
+from certify.sdp.build.scales import Units, in_units, units_for
+from certify.sdp.engines.problem import SolverFailure
 from certify.sdp.exact.assembly import merged
 from certify.sdp.exact.solution import Failure, GramSolution, solve
 
 OBJECTIVE = "?"
 
 
-class System:
+class JointIdentity:
     """The cone of some conditions. The unknowns `signed` are nonnegative, and positive if they can.
 
     With an `objective`, the unknown OBJECTIVE is equal to it.
@@ -74,25 +75,25 @@ class System:
             for name, part in by_unknown(in_units(condition.polynomial, units)).items():
                 parts.setdefault(name, {}).update({(f"#{k}", *m): -c for m, c in part.items()})
             facts = tuple(Atom(in_units(p, units), relation) for p, relation in condition.facts)
-            preordering, summands, multiples = _ansatz(condition._replace(facts=facts))
+            ansatz = _ansatz(condition._replace(facts=facts))
             tag = monomial([f"#{k}"])
-            terms += [Term(tag * preordering.product(s.facts), s.monomials) for s in summands]
-            free += [tag * monomial(m) * equation.polynomial for m, equation in multiples]
-            self._summands += [(k, summand) for summand in summands]
-            self._multiples += [(k, *multiple) for multiple in multiples]
-        constant = Term(Polynomial(parts.pop("")), [()], strict=True)
+            terms += [term._replace(multiplier=tag * term.multiplier) for term in ansatz.terms]
+            free += [tag * multiple for multiple in ansatz.free]
+            self._summands += [(k, summand) for summand in ansatz.summands]
+            self._multiples += [(k, m, Atom(equation, "=")) for m, equation in ansatz.multiples]
+        constant = GramTerm(Polynomial(parts.pop("")), [()], strict=True)
         self._signed = [name for name in parts if name in signed]
         self.columns = {x: k for k, x in enumerate(x for x in parts if x not in signed)}
         self.relaxation = Relaxation(
-            [constant, *terms, *(Term(Polynomial(parts[x]), [()]) for x in self._signed)],
+            [constant, *terms, *(GramTerm(Polynomial(parts[x]), [()]) for x in self._signed)],
             [*(Polynomial(parts[x]) for x in self.columns), *free],
         )
         cone = pruned(self.relaxation.cone) if prune else self.relaxation.cone
         blocks = []
         for block in cone.blocks:
             is_sum = 0 < block.origin <= len(terms)
-            kind = conditions[self._summands[block.origin - 1][0]].relaxation if is_sum else None
-            blocks += dominant(block, kind == "sdsos") if kind in ("dsos", "sdsos") else [block]
+            family = is_sum and _family(conditions[self._summands[block.origin - 1][0]])
+            blocks += weakened(block, family.weakening) if family and family.weakening else [block]
         self._origins = [block.origin for block in blocks]
         self.cone: SpectrahedralCone = replace(
             cone, blocks=[replace(b, origin=k) for k, b in enumerate(blocks)]
@@ -114,8 +115,9 @@ class System:
         """What a free unknown of the cone is to be multiplied by."""
         return self.relaxation.contents[0] / self.relaxation.free_contents[column]
 
-    def target(self) -> optimum.Target:
-        return optimum.Target(self.columns[OBJECTIVE], self.unit(self.columns[OBJECTIVE]))
+    def target(self) -> Target:
+        """The negated objective."""
+        return Target(self.columns[OBJECTIVE], -self.unit(self.columns[OBJECTIVE]))
 
     def shortened(self, solution: GramSolution, budget: Budget) -> GramSolution:
         units = {k: self.unit(k) for name, k in self.columns.items() if name != OBJECTIVE}
@@ -159,18 +161,26 @@ def find(
     short: bool = True,
 ) -> Found | Failure:
     """Exact values that meet the conditions."""
-    system = System(conditions, signed)
+    system = JointIdentity(conditions, signed)
     solution = system.solve(budget)
     if isinstance(solution, Failure):
         return solution
     return system.read(system.shortened(solution, budget) if short else solution)
 
 
-def least(conditions: Sequence[Condition], objective: Polynomial, budget: Budget) -> Optimum | None:
-    """The numerical minimum, where one is plainly found."""
-    system = System(conditions, (), objective)
-    found = optimum.estimate(system.cone, system.target(), budget)
-    return found if found and found.error < 1e-4 else None
+def estimated(cone: SpectrahedralCone, target: Target, budget: Budget) -> Estimate | None:
+    with suppress(SolverFailure):
+        return estimate(cone, target, budget)
+    return None
+
+
+def least(
+    conditions: Sequence[Condition], objective: Polynomial, budget: Budget
+) -> Estimate | None:
+    """The numerical supremum of the negated objective, where one is plainly found."""
+    system = JointIdentity(conditions, (), objective)
+    found = estimated(system.cone, system.target(), budget)
+    return found if found and found.relative_error < 1e-4 else None
 
 
 def _units(condition: Condition) -> Units:
@@ -180,44 +190,43 @@ def _units(condition: Condition) -> Units:
     return units_for([*parts, *(fact.polynomial for fact in condition.facts)])
 
 
-def _ansatz(condition: Condition) -> tuple[Preordering, list[Summand], list[tuple[Monomial, Atom]]]:
-    """The summands and the multiples of equations that may add up to the polynomial."""
-    vector = condition.vector
+def _family(condition: Condition) -> Family:
+    family = named(condition.relaxation or "putinar")
+    return family._replace(intervals=family.depth == 1)
+
+
+def level_of(condition: Condition) -> Level:
+    """The relaxation in which the polynomial is to lie."""
     support = Polynomial({split(m)[1]: fmpq(1) for m in condition.polynomial.terms})
     facts = [f for f in dict.fromkeys(condition.facts) if f.polynomial and f.relation != "!="]
     equations = [fact for fact in facts if fact.relation == "="]
     inequalities = [fact for fact in facts if fact.relation != "=" and fact.polynomial.degree()]
-    polynomials = [support, *(fact.polynomial for fact in facts)]
-    names = [name for name in variables(polynomials) if name not in vector]
-    forms = all(len(set(map(len, p.terms))) <= 1 for p in polynomials)
-    degree = max(support.degree() - 2 * bool(vector), 0)
+    polynomials = [fact.polynomial for fact in facts]
+    forms = all(len(set(map(len, p.terms))) <= 1 for p in (support, *polynomials))
+    preordering = Preordering(
+        inequalities,
+        equations,
+        [support],
+        None,
+        None,
+        forms,
+        vector=condition.vector,
+        reducing=False,
+    )
+    degree = preordering.degree_of(support)
     if not forms:
-        degree = max(degree, *(p.degree() for p in polynomials[1:]), condition.degree * bool(facts))
+        degree = max(degree, *(p.degree() for p in polynomials), condition.degree * bool(facts))
         degree += degree % 2
-    side = comb(len(names) + degree // 2, degree // 2) * max(len(vector), 1)
-    if side > 500 and 40 * side**2 > memory.available():
+    return Level(preordering, _family(condition), degree)
+
+
+def _ansatz(condition: Condition) -> Ansatz:
+    level = level_of(condition)
+    if condition.relation == "=":
+        return Ansatz(level.preordering, [], level.preordering.multiples(level.degree))
+    if not level.fits_in_memory():
         raise MemoryError
-    others = [support, *(equation.polynomial for equation in equations)]
-    preordering = Preordering(inequalities, [], others, homogeneous=forms)
-    parities = preordering.parities
-    assert parities is not None
-    summands = []
-    if condition.relation == ">=":
-        depth = len(inequalities) if condition.relaxation == "schmudgen" else 1
-        summands = preordering.summands(degree, depth, names)
-        if depth == 1:
-            summands = preordering.with_intervals(summands, degree)
-    parts = [
-        Summand(summand.facts, part)
-        for summand in summands
-        for part in parities.classes(times_vector(summand.monomials, vector))
-    ]
-    multiples = [
-        (m, equation)
-        for equation in equations
-        for m in times_vector(
-            preordering.monomials(degree - equation.polynomial.degree(), names), vector, 2
-        )
-        if not parities.of(m)
-    ]
-    return preordering, parts, multiples
+    return Ansatz(level.preordering, *level.parts)
+
+
+System = JointIdentity

@@ -15,17 +15,18 @@ from flint import fmpq
 from certify.algebra.numbers import to_float
 from certify.certificate import Certificate
 from certify.kernel.errors import Limits
+from certify.optimize.backoff import Estimate, Target
 from certify.optimize.decimals import decimal, fraction
 from certify.points.recognise import snap
 from certify.programs.modelling import optimum, solving
 from certify.programs.modelling.calls import Printed, quiet
 from certify.programs.modelling.conditions import form, fresh_vector
+from certify.programs.modelling.system import estimated
 from certify.programs.sdp import infeasibility
 from certify.programs.sdp.pencil import DualCone, Pencil, certificates
 from certify.programs.sdp.sdpa import Data
 from certify.results import exact_text
 from certify.runtime.budget import Budget, OutOfTime
-from certify.sdp.build.optimum import Optimum
 from certify.sdp.exact.solution import Failure, GramSolution, solve
 
 Blocks = list[list[list[Fraction]] | list[Fraction]]
@@ -123,8 +124,8 @@ class _Enclosing:
     def __init__(self, pencil: Pencil, tolerance: float, limits: Limits, budget: Budget) -> None:
         self.pencil, self.tolerance, self.limits, self.budget = pencil, tolerance, limits, budget
         self.cone = DualCone(pencil, pencil.cost)
-        self.target = optimum.Target(0, self.cone.unit)
-        self.numerical: Optimum | None = None
+        self.target = Target(0, -self.cone.unit)
+        self.numerical: Estimate | None = None
         self.best = Enclosure()
         self.proofs: dict[str, tuple[Certificate, ...]] = {}
 
@@ -151,19 +152,19 @@ class _Enclosing:
     def estimate(self, budget: Budget) -> None:
         """The multipliers of the dual's equations are a primal point, if it survives rounding."""
         budget.report(f"solving in floating point: {self.cone.whole.describe()}")
-        self.numerical = found = optimum.estimate(self.cone.whole, self.target, budget)
-        if found is None or found.error > 1e-5:
+        self.numerical = found = estimated(self.cone.whole, self.target, budget)
+        if found is None or found.relative_error > 1e-5:
             return
         scales = np.array(list(map(to_float, self.cone.scales)))
         weights = found.functional[: len(scales)] * scales
         if weights[0] >= 0 or not np.isfinite(x := weights[1:] / -weights[0]).all():
             return
         error = 1e-5 * max(1.0, np.abs(x).max())
-        allowed = self.tolerance * max(abs(found.value), 1e-3)
+        allowed = self.tolerance * max(abs(to_float(found.value)), 1e-3)
         simple = [snap(value, error) for value in x.tolist()]
         for point in (simple, *optimum.roundings(x, range(2, 17))):
             budget.check()
-            if abs(to_float(self.value(point)) + found.value) <= allowed and self.take_primal(
+            if abs(to_float(self.value(point) - found.value)) <= allowed and self.take_primal(
                 point
             ):
                 return
@@ -195,8 +196,12 @@ class _Enclosing:
             return
         yield start
         cone, best = optimum.on_face(self.cone.cone, start), self.numerical
-        if best is None or best.error > 1e-8 or cone.describe() != self.cone.whole.describe():
-            best = optimum.estimate(cone, self.target, budget)
+        if (
+            best is None
+            or best.relative_error > 1e-8
+            or cone.describe() != self.cone.whole.describe()
+        ):
+            best = estimated(cone, self.target, budget)
         if best is not None:
             better = optimum.improvements(cone, self.target, start, best, self.tolerance, budget)
             yield from islice(better, 1)

@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 from certify.algebra.integers import Integers
 from certify.algebra.polynomials import content
 from certify.kernel.polynomial import Monomial, Polynomial
-from certify.sdp.build.cone import SpectrahedralCone, Gram
+from certify.sdp.build.cone import Gram, SpectrahedralCone
 from certify.sdp.build.ideal import Ideal
 from certify.sdp.build.symmetry import Group, permute
 from certify.sdp.engines.problem import Indices, Triplets
@@ -22,7 +22,7 @@ from certify.sdp.engines.problem import Indices, Triplets
 Keys = NDArray[np.uint64]
 
 
-class Term(NamedTuple):
+class GramTerm(NamedTuple):
     """A nonzero `multiplier` times an unknown sum of squares of combinations of `monomials`."""
 
     multiplier: Polynomial
@@ -49,7 +49,7 @@ class Relaxation:
 
     def __init__(
         self,
-        terms: Sequence[Term],
+        terms: Sequence[GramTerm],
         free: Sequence[Polynomial] = (),
         ideal: Ideal | None = None,
         group: Group | None = None,
@@ -57,7 +57,7 @@ class Relaxation:
         self.terms, self.free = terms, free
         self.ideal, self.group = ideal or Ideal(), group or Group()
         # A free polynomial is built like a term whose only square is 1.
-        self._parts = [*terms, *(Term(polynomial, [()]) for polynomial in free)]
+        self._parts = [*terms, *(GramTerm(polynomial, [()]) for polynomial in free)]
         self._firsts: list[Indices] = []
         contents, tables, keys, columns, values = [], [], [], [], []
         for multiplier, monomials, _ in self._parts:

@@ -10,7 +10,7 @@ import numpy as np
 from certify.algebra import integers
 from certify.algebra.integers import Integers
 from certify.kernel.polynomial import Monomial
-from certify.sdp.engines.problem import FloatSDP, Floats, Indices, Operator, Triplets
+from certify.sdp.engines.problem import Floats, FloatSDP, Indices, Operator, Triplets
 
 
 @dataclass(frozen=True, eq=False)
@@ -122,8 +122,12 @@ class SpectrahedralCone:
     width: int  # the number of free unknowns
 
     @cached_property
-    def model(self) -> Equilibration:
+    def equilibrated(self) -> Equilibration:
         return Equilibration(self)
+
+    @property
+    def model(self) -> Equilibration:
+        return self.equilibrated
 
     def describe(self) -> str:
         sizes = sorted((block.size for block in self.blocks), reverse=True)
@@ -154,7 +158,9 @@ class Equilibration:
             return Triplets(position[exact.rows], exact.columns, values / peaks[exact.rows])
 
         operators = [
-            Operator(block.products, scaled(block.coefficients, block.scaled[0]), block.scaled[1], height)
+            Operator(
+                block.products, scaled(block.coefficients, block.scaled[0]), block.scaled[1], height
+            )
             for block in cone.blocks
         ]
         free = scaled(cone.free, free_values)
@@ -216,7 +222,9 @@ def pruned(cone: SpectrahedralCone) -> SpectrahedralCone:
     second = np.concatenate([j + start for (_, j), start in zip(pairs, starts, strict=False)])
     cross = np.concatenate([products[pair] for products, pair in zip(shifted, pairs, strict=True)])
     rows = np.concatenate([block.coefficients.rows for block in blocks])
-    columns = np.concatenate([b.coefficients.columns + at for b, at in zip(blocks, bases, strict=False)])
+    columns = np.concatenate(
+        [b.coefficients.columns + at for b, at in zip(blocks, bases, strict=False)]
+    )
     positive = np.concatenate([block.coefficients.values > 0 for block in blocks])
     alive = np.ones(starts[-1], bool)
     while True:

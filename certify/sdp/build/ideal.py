@@ -1,6 +1,7 @@
 """Reduction modulo equations whose leading monomials share no variable.
 
-Such equations are a Groebner basis as they stand. Any others get free multipliers.
+Such equations are a Groebner basis as they stand. Any others get free multipliers. The product
+of two tags of a matrix inequality reduces to its entry.
 """
 
 from __future__ import annotations
@@ -11,6 +12,7 @@ from typing import NamedTuple
 from flint import fmpq
 
 from certify.kernel.polynomial import Monomial, Polynomial
+from certify.sdp.build.matrices import MatrixInequality, has_tag
 from certify.sdp.build.symmetry import Group, permute
 
 
@@ -42,14 +44,16 @@ class Ideal:
         equations: Sequence[Polynomial] = (),
         group: Group | None = None,
         roots: Sequence[str] = (),
+        matrices: Sequence[MatrixInequality] = (),
+        reducing: bool = True,
     ) -> None:
-        self.rules: dict[str, Rule] = {}  # by the first variable of the head
+        self.rules: dict[str, Rule] = {}  # by the first variable of the head, or by both tags
         self.forms: dict[Monomial, dict[Monomial, fmpq]] = {}
         heads = {equation: _head(equation, roots) for equation in equations}
         taken: set[str] = set()
         for equation in sorted(heads, key=lambda e: (len(set(heads[e])), len(e.terms))):
             head = heads[equation]
-            if head and not taken.intersection(head):
+            if reducing and head and not taken.intersection(head):
                 taken.update(head)
                 unit = -1 / equation.terms[head]
                 tail = {m: value * unit for m, value in equation.terms.items() if m != head}
@@ -58,6 +62,8 @@ class Ideal:
             del self.rules[broken]
         used = {rule.equation for rule in self.rules.values()}
         self.others = [equation for equation in heads if equation not in used]
+        for tags, entry in (pair for matrix in matrices for pair in matrix.entries()):
+            self.rules["".join(tags)] = Rule(Polynomial({tags: fmpq(1)}) - entry, tags, entry.terms)
 
     def _asymmetric(self, group: Group) -> str | None:
         tails = {rule.head: rule.tail for rule in self.rules.values()}
@@ -70,6 +76,8 @@ class Ideal:
 
     def divisor(self, monomial: Monomial) -> tuple[Rule, Monomial] | None:
         """A rule that applies, and the cofactor of its head."""
+        if has_tag(monomial) and (pairing := self.rules.get("".join(monomial[:2]))):
+            return pairing, monomial[2:]
         for name in monomial:
             rule = self.rules.get(name)
             if rule and (rest := _without(monomial, rule.head)) is not None:
@@ -101,17 +109,17 @@ class Ideal:
         cofactors: dict[Polynomial, list[Polynomial]] = {}
         remainder = []
         while polynomial:
-            quotients: dict[str, dict[Monomial, fmpq]] = {}
+            quotients: dict[Monomial, tuple[Rule, dict[Monomial, fmpq]]] = {}
             standard = {}
             for monomial, value in polynomial.terms.items():
                 if found := self.divisor(monomial):
-                    quotients.setdefault(found[0].head[0], {})[found[1]] = value
+                    rule, rest = found
+                    quotients.setdefault(rule.head, (rule, {}))[1][rest] = value
                 else:
                     standard[monomial] = value
             remainder.append(Polynomial(standard))
             parts = []
-            for name, terms in quotients.items():
-                equation, head, tail = self.rules[name]
+            for (equation, head, tail), terms in quotients.values():
                 cofactors.setdefault(equation, []).append(
                     Polynomial(terms) * (1 / equation.terms[head])
                 )

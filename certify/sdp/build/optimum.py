@@ -7,9 +7,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from certify.sdp.build.cone import SpectrahedralCone
 from certify.runtime.budget import Budget
 from certify.runtime.stages import stage
+from certify.sdp.build.cone import SpectrahedralCone
 from certify.sdp.engines import choice
 from certify.sdp.engines.problem import Floats, SolverFailure, scalar
 
@@ -24,7 +24,11 @@ class Optimum(NamedTuple):
 
 
 def minimum(
-    cone: SpectrahedralCone, cost: Floats, budget: Budget, engine: str | None = None, tolerance: float = 1e-10
+    cone: SpectrahedralCone,
+    cost: Floats,
+    budget: Budget,
+    engine: str | None = None,
+    tolerance: float = 1e-10,
 ) -> Optimum:
     """Minimise cost . free, with the first strict block, of size one, fixed at 1.
 
@@ -35,9 +39,9 @@ def minimum(
     if unit is None:
         raise SolverFailure("no solution of this form exists")
     with stage("build"):
-        model = cone.model
-    sdp = model.sdp
-    exponents = -model.free_bits - 2 * cone.blocks[unit].scaled[2][0]
+        equilibrated = cone.equilibrated
+    sdp = equilibrated.sdp
+    exponents = -equilibrated.free_bits - 2 * cone.blocks[unit].scaled[2][0]
     if np.abs(exponents).max(initial=0) > 900:
         raise SolverFailure("the coefficients do not fit in floating point")
     scales = np.ldexp(1.0, exponents)
@@ -58,4 +62,4 @@ def minimum(
     missed = np.abs(columns @ free - rest).max(initial=0)
     unpaid = np.abs(columns.T @ dual - fixed.free_cost).max(initial=0)
     error = max(choice.relative_error(best), missed, unpaid)
-    return Optimum(best.value * size, free * scales, -model.functional(dual) * size, error)
+    return Optimum(best.value * size, free * scales, -equilibrated.functional(dual) * size, error)

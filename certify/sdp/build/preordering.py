@@ -5,18 +5,22 @@ from __future__ import annotations
 from collections import Counter
 from collections.abc import Callable, Sequence
 from dataclasses import replace
+from functools import cached_property
 from math import comb
 from typing import NamedTuple
 
-from certify.algebra.polynomials import monomial, rename, variables
+from flint import fmpq
+
+from certify.algebra.polynomials import monomial, monomials, rename, to_univariate, variables
 from certify.kernel.polynomial import ONE, Monomial, Polynomial
 from certify.kernel.statement import Atom
 from certify.sdp.build import restriction
-from certify.sdp.build.builder import Relaxation, Term
-from certify.sdp.build.cone import SpectrahedralCone, Gram, levelled, pruned
+from certify.sdp.build.builder import GramTerm, Relaxation
+from certify.sdp.build.cone import Gram, SpectrahedralCone, levelled, pruned
 from certify.sdp.build.grading import Grading
 from certify.sdp.build.ideal import Ideal
-from certify.sdp.build.restriction import Zero
+from certify.sdp.build.matrices import MatrixInequality, has_tag
+from certify.sdp.build.restriction import Weakening, Zero
 from certify.sdp.build.symmetry import Group, Parities, Permutation, Renaming, permute
 
 
@@ -27,12 +31,26 @@ class Summand(NamedTuple):
     monomials: list[Monomial]
     strict: bool = False
 
+    def may_be_positive(self) -> bool:
+        """Whether it is made of strict facts alone."""
+        return all(f.relation == ">" for f in self.facts) and not has_tag(self.monomials[0])
+
+
+def times_vector(
+    basis: Sequence[Monomial], vector: Sequence[str], degree: int = 1
+) -> list[Monomial]:
+    """Each monomial times each form of this degree in the vector, if there is a vector."""
+    heads = monomials(vector, degree, degree) or [()]
+    return [tuple(sorted(m + head)) for m in basis for head in heads]
+
 
 class Preordering:
     """Inequalities and equations, with the structure that all their relaxations share.
 
     Each of `objectives` is one more polynomial of the identity; it counts for the variables and
     for the symmetries. With `homogeneous`, all of them are forms and so is the identity.
+    With a `vector`, the identity is a quadratic form in those variables, and degrees leave them
+    out. Without `reducing`, every equation gets a free multiplier.
     """
 
     def __init__(
@@ -43,15 +61,19 @@ class Preordering:
         grading: Grading | None = None,
         group: Group | None = None,
         homogeneous: bool = False,
+        *,
+        vector: Sequence[str] = (),
+        matrices: Sequence[MatrixInequality] = (),
+        reducing: bool = True,
     ) -> None:
         self.inequalities, self.equations = list(inequalities), list(equations)
         self.grading, self.group = grading or Grading(), group or Group()
-        self.homogeneous = homogeneous
+        self.homogeneous, self.vector, self.matrices = homogeneous, vector, matrices
         polynomials = [*(atom.polynomial for atom in (*inequalities, *equations)), *objectives]
-        self.names = variables(polynomials)
-        self.ideal = Ideal(
-            [e.polynomial for e in equations], self.group, list(self.grading.weights)
-        )
+        polynomials += [matrix.support() for matrix in matrices]
+        self.names = [x for x in variables(polynomials) if x not in vector and not has_tag((x,))]
+        self._reducing, roots = reducing, list(self.grading.weights)
+        self.ideal = Ideal([e.polynomial for e in equations], self.group, roots, matrices, reducing)
         self.parities: Parities | None = Parities(polynomials)
         self.degrees = [self.grading.degree(atom.polynomial) for atom in inequalities]
         self._monomials: dict[tuple[int, tuple[str, ...]], list[Monomial]] = {}
@@ -64,6 +86,9 @@ class Preordering:
                 {atom: Atom(rename(atom.polynomial, g), atom.relation) for atom in inequalities}
                 for g in self.group.renamings
             ]
+
+    def degree_of(self, objective: Polynomial) -> int:
+        return max(self.grading.degree(objective) - 2 * self.grading.unit * bool(self.vector), 0)
 
     def monomials(self, degree: int, names: Sequence[str] | None = None) -> list[Monomial]:
         """Standard monomials up to this degree; in the homogeneous case, of just this degree."""
@@ -92,7 +117,7 @@ class Preordering:
                         sum(factor[k] * series[d - k * weight] for k in range(d // weight + 1))
                         for d in range(degree + 1)
                     ]
-            for equation in self.equations:
+            for equation in self.equations if self._reducing else ():
                 step = self.grading.degree(equation.polynomial)
                 lower = [0] * step + series
                 series = [
@@ -116,8 +141,10 @@ class Preordering:
             if not (self.homogeneous and (degree - total) % 2)
         ]
 
-    def with_intervals(self, summands: Sequence[Summand], degree: int) -> list[Summand]:
-        """Add the product of the two bounds of a variable. At even degrees it replaces them."""
+    def with_intervals(
+        self, summands: Sequence[Summand], degree: int, replacing: bool = True
+    ) -> list[Summand]:
+        """Add the product of the two bounds of a variable. At even degrees it implies them."""
         bounds: dict[tuple[str, Monomial], list[Summand]] = {}
         for summand in summands:
             if len(summand.facts) == 1 and summand.facts[0].polynomial.degree() == 1:
@@ -130,7 +157,8 @@ class Preordering:
             basis = [m for m in pair[0].monomials if self.grading.weight(m) <= room]
             if len(pair) == 2 and basis:
                 products.append(Summand(pair[0].facts + pair[1].facts, basis))
-                if len(basis) == len(pair[0].monomials):
+                implied = len(basis) == len(pair[0].monomials) and _is_interval(*products[-1].facts)
+                if replacing and implied:
                     replaced.update(summand.facts for summand in pair)
         return [summand for summand in summands if summand.facts not in replaced] + products
 
@@ -159,6 +187,19 @@ class Preordering:
             if not (self.homogeneous and left % 2) and (basis := self.monomials(left // 2, names))
         ]
 
+    def matrix_summands(self, degree: int, depth: int) -> list[Summand]:
+        """Each matrix inequality, times up to `depth` - 1 of the others, with its multiplier."""
+        return [
+            Summand(summand.facts, times_vector(summand.monomials, matrix.tags))
+            for matrix in self.matrices
+            for summand in self.summands(degree - matrix.degree(), depth - 1)
+        ]
+
+    def times_vector(self, summands: list[Summand]) -> list[Summand]:
+        if not self.vector:
+            return summands
+        return [s._replace(monomials=times_vector(s.monomials, self.vector)) for s in summands]
+
     def on_cliques(
         self, cliques: Sequence[Sequence[str]], degree: int, depth: int = 1
     ) -> tuple[list[Summand], list[tuple[Monomial, Polynomial]]]:
@@ -177,14 +218,16 @@ class Preordering:
         return summands, list(dict.fromkeys(multiples))
 
     def multiples(
-        self, degree: int, names: Sequence[str] | None = None
+        self, degree: int, names: Sequence[str] | None = None, power: int = 2
     ) -> list[tuple[Monomial, Polynomial]]:
-        """Monomials times the equations that no rule covers."""
+        """Monomials, of this `power` in the vector, times the equations that no rule covers."""
         return [
             (m, equation)
             for equation in self.ideal.others
             if names is None or equation.variables() <= set(names)
-            for m in self.monomials(degree - self.grading.degree(equation), names)
+            for m in times_vector(
+                self.monomials(degree - self.grading.degree(equation), names), self.vector, power
+            )
         ]
 
     def product(self, facts: tuple[Atom, ...]) -> Polynomial:
@@ -230,6 +273,15 @@ class Preordering:
         return found
 
 
+def _is_interval(first: Atom, second: Atom) -> bool:
+    """Whether two linear bounds leave an interval with an inside. Only then is each implied."""
+    (a, b), (c, d) = (
+        (to_univariate(atom.polynomial)[1], atom.polynomial.constant_term())
+        for atom in (first, second)
+    )
+    return bool(a * c < 0 and b / abs(a) + d / abs(c) > 0)
+
+
 class Ansatz:
     """An identity to look for: summands, multiples of equations and of `extra` polynomials."""
 
@@ -246,20 +298,27 @@ class Ansatz:
         self.stabilisers = [stabiliser for _, stabiliser in chosen]
         parities = preordering.parities
         self.multiples = [pair for pair in multiples if not (parities and parities.of(pair[0]))]
-        terms = [Term(preordering.product(s.facts), s.monomials, s.strict) for s in self.summands]
-        free = [monomial(m) * equation for m, equation in self.multiples]
-        self.relaxation = Relaxation(terms, [*free, *extra], preordering.ideal, preordering.group)
+        self.terms = [
+            GramTerm(preordering.product(s.facts), s.monomials, s.strict) for s in self.summands
+        ]
+        self.free = [*(monomial(m) * equation for m, equation in self.multiples), *extra]
 
-    def cone(self, zeros: Sequence[Zero] = (), kind: str | None = None) -> SpectrahedralCone:
-        """The cone, made as small as is known to be safe. `kind` may be "dsos" or "sdsos"."""
+    @cached_property
+    def relaxation(self) -> Relaxation:
+        return Relaxation(self.terms, self.free, self.preordering.ideal, self.preordering.group)
+
+    def cone(
+        self, zeros: Sequence[Zero] = (), weakening: Weakening | None = None
+    ) -> SpectrahedralCone:
+        """The cone, made as small as is known to be safe."""
         cone = pruned(self.relaxation.cone)
         steps: list[Callable[[Gram], Sequence[Gram | None]]] = []
-        if kind in ("dsos", "sdsos"):
-            steps.append(lambda block: restriction.dominant(block, scaled=kind == "sdsos"))
+        if weakening:
+            steps.append(lambda block: restriction.weakened(block, weakening))
         else:
             steps.append(self._isotypic)
             if self.multiples:
-                steps.append(lambda block: [self._modulo(block)])
+                steps.append(lambda block: [self.modulo(block, block.origin)])
         if zeros:
             steps.append(lambda block: [self._vanishing(block, zeros)])
         blocks = cone.blocks
@@ -270,11 +329,16 @@ class Ansatz:
     def _isotypic(self, block: Gram) -> list[Gram]:
         return restriction.isotypic(block, self.preordering.group, self.stabilisers[block.origin])
 
-    def _modulo(self, block: Gram) -> Gram | None:
+    def modulo(self, block: Gram, origin: int) -> Gram | None:
+        """A block of the summand `origin`, without what the equations make zero."""
         preordering = self.preordering
-        degree = max(map(preordering.grading.weight, block.monomials))
-        names = sorted(set().union(*self.summands[block.origin].monomials))
-        zero = [monomial(m) * equation for m, equation in preordering.multiples(degree, names)]
+        if has_tag(block.monomials[0]):
+            return block
+        present = set().union(*self.summands[origin].monomials)
+        power = int(not present.isdisjoint(preordering.vector))
+        degree = max(map(preordering.grading.weight, block.monomials)) - power
+        multiples = preordering.multiples(degree, sorted(present - {*preordering.vector}), power)
+        zero = [monomial(m) * equation for m, equation in multiples]
         zero = [rest for p in zero if (rest := preordering.ideal.divide(p)[1])]
         return restriction.modulo(block, zero) if zero else block
 
@@ -284,6 +348,15 @@ class Ansatz:
             row
             for zero in zeros
             if not any(zero.annuls(fact.polynomial) for fact in summand.facts)
-            for row in zero.conditions(block.monomials)
+            for row in self._conditions(zero, block.monomials)
         ]
         return restriction.vanishing(block, rows)
+
+    def _conditions(self, zero: Zero, basis: Sequence[Monomial]) -> list[list[fmpq]]:
+        """For a matrix inequality, p' M p vanishes where M p does."""
+        if not has_tag(basis[0]):
+            return zero.conditions(basis)
+        ideal = self.preordering.ideal
+        tags = next(m.tags for m in self.preordering.matrices if basis[0][0] in m.tags)
+        images = ([ideal.normal_form(tuple(sorted((tag, *m)))) for m in basis] for tag in tags)
+        return [row for image in images for row in zero.conditions_on(image)]

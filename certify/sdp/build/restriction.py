@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from itertools import combinations
+from typing import Literal
 
 import numpy as np
 from flint import fmpq, fmpq_poly
@@ -19,6 +20,8 @@ from certify.sdp.build.cone import Gram
 from certify.sdp.build.symmetry import Group, Permutation, Renaming, idempotents, permute
 from certify.sdp.engines.newton import numerical_rank
 from certify.sdp.engines.problem import Floats, Indices, Triplets
+
+Weakening = Literal["dsos", "sdsos", "socp"]
 
 
 def isotypic(block: Gram, group: Group, stabiliser: tuple[Permutation, ...]) -> list[Gram]:
@@ -90,7 +93,16 @@ class Zero:
 
     def conditions(self, monomials: Sequence[Monomial]) -> list[list[fmpq]]:
         """A rational polynomial vanishes here if it does in each coordinate of the number field."""
-        values = [self.value(monomial) for monomial in monomials]
+        return self._coordinates([self.value(monomial) for monomial in monomials])
+
+    def conditions_on(self, basis: Sequence[Mapping[Monomial, fmpq]]) -> list[list[fmpq]]:
+        """The same for the combinations of some polynomials, given by their terms."""
+        zero = fmpq_poly([])
+        return self._coordinates(
+            [sum((self.value(m) * c for m, c in terms.items()), zero) for terms in basis]
+        )
+
+    def _coordinates(self, values: Sequence[fmpq_poly]) -> list[list[fmpq]]:
         return [[value[k] for value in values] for k in range(self.point.minimal.degree())]
 
 
@@ -107,7 +119,17 @@ def vanishing(block: Gram, conditions: list[list[fmpq]]) -> Gram | None:
     return block.restricted(kernel) if kernel.shape[1] else None
 
 
-def dominant(block: Gram, scaled: bool) -> list[Gram]:
+def weakened(block: Gram, weakening: Weakening) -> list[Gram]:
+    match weakening:
+        case "dsos":
+            return _dominant(block, scaled=False)
+        case "sdsos":
+            return _dominant(block, scaled=True)
+        case "socp":
+            return [block]  # its cones depend on the objective: see optimize/socp.py
+
+
+def _dominant(block: Gram, scaled: bool) -> list[Gram]:
     """Sums of 2 by 2 blocks (SDSOS), or of squares of u, u + v and u - v (DSOS)."""
     size = len(block.monomials)
     if size == 1:
