@@ -7,12 +7,14 @@ from typing import TYPE_CHECKING
 
 from certify.files import read_text, write_atomically
 from certify.kernel import document
-from certify.kernel.check import FORMAT, Verified, refute, verify
+from certify.kernel.check import ELEMENTARY_FORMAT, FORMAT, Verified, format_of, refute, verify
 from certify.kernel.errors import Limits
 from certify.kernel.statement import Problem, Statement
 from certify.kernel.steps import Proof
+from certify.kernel.syntax import parse
 from certify.proof.writer import encode
 from certify.proof.writer import layout as layout
+from certify.terms.trees import is_algebraic
 
 if TYPE_CHECKING:
     from certify.render.blocks import Block
@@ -92,7 +94,17 @@ class Certificate:
     def to_json(self) -> str:
         """The text of the file."""
         statement = {"given": list(self.statement.given), "prove": self.statement.prove}
-        return layout({"format": FORMAT, "statement": statement, "proof": self._proof}) + "\n"
+        return (
+            layout({"format": self._format(), "statement": statement, "proof": self._proof}) + "\n"
+        )
+
+    def _format(self) -> str:
+        if self._accepted:
+            return format_of(self._accepted.problem)
+        trees = (
+            parse(text, self._limits) for text in (*self.statement.given, self.statement.prove)
+        )
+        return FORMAT if all(map(is_algebraic, trees)) else ELEMENTARY_FORMAT
 
     def _verified(self) -> Verified:
         """The steps as the kernel read them. Whatever shows or exports a proof starts here."""

@@ -10,9 +10,11 @@ from flint import fmpq, fmpq_mat
 
 from certify.kernel import document
 from certify.kernel.document import array, natural, record, require, shown, string
+from certify.kernel.elementary import LAWS, PRIMITIVES, Application, Law, instance
 from certify.kernel.errors import InvalidCertificate, Limits, ParseError, bounded_stack
+from certify.kernel.facts import RELATIONS, Atom, Fact, Or, Relation
 from certify.kernel.polynomial import ONE, Polynomial
-from certify.kernel.statement import RELATIONS, Atom, Fact, Or, Problem, Relation, Statement
+from certify.kernel.statement import Problem, Statement
 from certify.kernel.steps import (
     RULES,
     Block,
@@ -27,7 +29,7 @@ from certify.kernel.steps import (
 )
 from certify.kernel.work import Meter, Row
 
-FORMAT = "certify/1"
+FORMAT, ELEMENTARY_FORMAT = "certify/1", "certify/2"
 
 
 class Verified(NamedTuple):
@@ -45,15 +47,22 @@ def verify(data: bytes, limits: Limits) -> Verified:
     try:
         envelope = document.load(data)
         version = envelope.get("format") if isinstance(envelope, dict) else None
-        if version != FORMAT and re.fullmatch("certify/[1-9][0-9]{0,5}", str(version)):
-            raise InvalidCertificate(f"{version} is a newer format: upgrade certify to check it")
-        require(version == FORMAT, f'the file is no certificate: its "format" is not "{FORMAT}"')
+        if version not in (FORMAT, ELEMENTARY_FORMAT):
+            is_newer = re.fullmatch("certify/[1-9][0-9]{0,5}", str(version))
+            require(not is_newer, f"{version} is a newer format: upgrade certify to check it")
+            raise InvalidCertificate(f'the file is no certificate: its "format" is not "{FORMAT}"')
         fields = record(envelope, "format statement proof")
         texts = record(fields["statement"], "given prove")
         statement = Statement(tuple(map(string, array(texts["given"]))), string(texts["prove"]))
-        return refute(Problem(statement, limits), fields["proof"])
+        problem = Problem(statement, limits)
+        require(version == format_of(problem), f'the format must be "{format_of(problem)}"')
+        return refute(problem, fields["proof"])
     except ParseError as error:
         raise InvalidCertificate(f"the statement is not in canonical syntax: {error}") from None
+
+
+def format_of(problem: Problem) -> str:
+    return ELEMENTARY_FORMAT if problem.applications else FORMAT
 
 
 @bounded_stack()
@@ -74,7 +83,11 @@ class _Checker:
         self.meter = Meter(problem.limits, document.EARNED * problem.characters)
         self.facts = list(problem.facts)
         names = [*problem.variables, *(term.name for term in problem.auxiliaries.values())]
-        self.scope = dict.fromkeys(names)  # in the order of their definition
+        self.scope: dict[str, Application | None] = dict.fromkeys(names)  # in order of definition
+        self.scope |= {term.name: term for term in problem.applications}
+        self.rules = [
+            r for r in RULES.values() if problem.applications or r not in ("apply", "law")
+        ]
         self.place: list[str] = []
 
     def proof(self, value: object, assumed: list[Fact]) -> Proof:
@@ -96,10 +109,11 @@ class _Checker:
 
     def step(self, entry: object) -> Step:
         name = entry.get("rule") if isinstance(entry, dict) else None
-        if not isinstance(name, str) or name not in RULES:
-            raise InvalidCertificate('"rule" must be identity, split, cases, root or quotient')
+        if name not in self.rules:
+            *others, last = self.rules
+            raise InvalidCertificate(f'"rule" must be {", ".join(others)} or {last}')
         self.place[-1] += f" ({name})"
-        match RULES[name]:
+        match RULES[str(name)]:
             case "identity":
                 return self.identity(record(entry, "rule weight strict", "blocks multiples"))
             case "split":
@@ -110,6 +124,33 @@ class _Checker:
                 return self.root(record(entry, "rule name order radicand"))
             case "quotient":
                 return self.quotient(record(entry, "rule name numerator denominator"))
+            case "apply":
+                return self.apply(record(entry, "rule name function argument", "domain"))
+            case "law":
+                return self.law(record(entry, "rule law terms", "order"))
+
+    def apply(self, fields: dict[str, Any]) -> Step:
+        function = string(fields["function"])
+        require(function in PRIMITIVES, f"{shown(function)} cannot be applied")
+        argument = self.polynomial(fields["argument"])
+        step = Application(string(fields["name"]), PRIMITIVES[function], argument)
+        self.meter.product([(argument, 2 * (function in ("asin", "acos")))])  # pay for its domain
+        domain = self.fact(fields["domain"]) if "domain" in fields else None
+        require(domain == step.condition(), f"the domain must be the side condition of {function}")
+        return self.define(step, argument)
+
+    def law(self, fields: dict[str, Any]) -> Law:
+        name = string(fields["law"])
+        require(name in LAWS, f"there is no law {shown(name)}")
+        terms = tuple(map(self.application, array(fields["terms"])))
+        step = instance(LAWS[name], terms, natural(fields.get("order", "0")), self.meter)
+        self.facts += step.facts
+        return step
+
+    def application(self, name: object) -> Application:
+        if (term := self.scope.get(string(name))) is None:
+            raise InvalidCertificate(f"{shown(name)} is not the value of an elementary function")
+        return term
 
     def root(self, fields: dict[str, Any]) -> Step:
         order = natural(fields["order"])
@@ -124,11 +165,11 @@ class _Checker:
         step = Quotient(string(fields["name"]), self.polynomial(fields["numerator"]), denominator)
         return self.define(step, denominator.polynomial)
 
-    def define(self, step: Root | Quotient, premise: Polynomial) -> Step:
+    def define(self, step: Root | Quotient | Application, premise: Polynomial) -> Step:
         require(re.fullmatch("_[a-z0-9]{1,199}", step.name), f"{shown(step.name)} must be like _t1")
         require(step.name not in self.scope, f"the variable {step.name} is not fresh")
         self.meter.spend(2 * len(premise.terms), premise.degree(), self.meter.bits(premise))
-        self.scope[step.name] = None
+        self.scope[step.name] = step if isinstance(step, Application) else None
         self.facts += step.facts()
         return step
 

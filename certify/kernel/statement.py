@@ -2,18 +2,23 @@
 
 from __future__ import annotations
 
-from typing import Literal, NamedTuple, get_args
+from typing import Literal, NamedTuple
 
 from flint import fmpq
 
+from certify.kernel.elementary import PRIMITIVES, Application, Primitive
 from certify.kernel.errors import Limits, ParseError, bounded_stack
+from certify.kernel.facts import Atom as Atom
+from certify.kernel.facts import Fact as Fact
+from certify.kernel.facts import Or as Or
+from certify.kernel.facts import Relation as Relation
 from certify.kernel.polynomial import ONE, Polynomial
-from certify.kernel.syntax import COMPARISONS, OPERATIONS, Comparison, Node, parse
+from certify.kernel.syntax import COMPARISONS, OPERATIONS, Comparison, Elementary, Node, parse
 from certify.kernel.work import SHORT, Meter
 
-Relation = Literal[">=", ">", "=", "!="]
-Definition = Literal["inverse", "root", "min", "max"]  # abs(p) is max(p, -p)
-RELATIONS: dict[str, Relation] = {name: name for name in get_args(Relation)}
+Definition = Literal["inverse", "root", "min", "max", Primitive]  # abs(p) is max(p, -p)
+_ONE, _HALF = fmpq(1), fmpq(1, 2)
+_EXPONENTS = {"sqrt": _HALF, "inverse": -_ONE}
 
 
 class Statement(NamedTuple):
@@ -23,35 +28,6 @@ class Statement(NamedTuple):
     prove: str
 
 
-class Atom(NamedTuple):
-    """polynomial `relation` 0."""
-
-    polynomial: Polynomial
-    relation: Relation
-
-    def negation(self) -> Atom:
-        match self.relation:
-            case ">=":
-                return Atom(-self.polynomial, ">")
-            case ">":
-                return Atom(-self.polynomial, ">=")
-            case "=":
-                return Atom(self.polynomial, "!=")
-            case "!=":
-                return Atom(self.polynomial, "=")
-
-
-class Or(NamedTuple):
-    """All the facts of at least one case hold."""
-
-    cases: tuple[tuple[Fact, ...], ...]
-
-
-Fact = Atom | Or
-_ONE = fmpq(1)
-_EXPONENTS = {"sqrt": fmpq(1, 2), "inverse": fmpq(-1)}
-
-
 class Auxiliary(NamedTuple):
     """A variable that stands for a term of the statement that is no polynomial."""
 
@@ -59,7 +35,11 @@ class Auxiliary(NamedTuple):
     op: Definition
     args: tuple[Polynomial, ...]
     order: int  # 2 for a square root, and so on; 0 for the other operations
-    source: Node  # the argument of an inverse or a root, or the whole call, as first written
+    source: Node  # as first written: the whole of a min, a max or pi, and otherwise the argument
+
+    def application(self) -> Application:
+        """For an elementary function or pi."""
+        return Application(self.name, PRIMITIVES[self.op], self.args[0])
 
     def condition(self) -> Atom | None:
         """What must hold for the term to be defined."""
@@ -70,6 +50,8 @@ class Auxiliary(NamedTuple):
                 return Atom(self.args[0], ">=")
             case "min" | "max":
                 return None
+            case "exp" | "log" | "sin" | "cos" | "asin" | "acos" | "atan" | "pi":
+                return self.application().condition()
 
     def facts(self) -> list[Fact]:
         condition = self.condition()
@@ -87,6 +69,8 @@ class Auxiliary(NamedTuple):
                 return _least_is_zero([value - arg for arg in self.args])
             case "min":
                 return _least_is_zero([arg - value for arg in self.args])
+            case "exp" | "log" | "sin" | "cos" | "asin" | "acos" | "atan" | "pi":
+                return [*self.application().facts()]
 
 
 def _least_is_zero(gaps: list[Polynomial]) -> list[Fact]:
@@ -114,6 +98,9 @@ class Problem:
         self.negated_claim = self.formula(self.claim, False)
         self.definitions = [fact for term in self.auxiliaries.values() for fact in term.facts()]
         self.facts = self.hypotheses + self.negated_claim + self.definitions
+        self.applications = [
+            t.application() for t in self.auxiliaries.values() if t.op in PRIMITIVES
+        ]
 
     def formula(self, node: Node, holds: bool) -> list[Fact]:
         """Facts that together say that the formula holds, or that it fails."""
@@ -166,6 +153,42 @@ class Problem:
                 return self.auxiliary("max", (value, -value), 0, node)
             case "min" | "max":
                 return self.auxiliary(op, tuple(map(self._term, node.args)), 0, node)
+            case "pi":
+                return self.auxiliary("pi", (Polynomial({}),), 0, node)
+            case "pow":
+                return self.real_power(self._term(node.args[0]), self._term(node.args[1]), node)
+            case "exp" | "log" | "sin" | "cos" | "tan" | "asin" | "acos" | "atan":
+                return self.elementary(op, self._term(node.args[0]), node.args[0])
+            case "sinh" | "cosh" | "tanh":
+                return self.elementary(op, self._term(node.args[0]), node.args[0])
+
+    def real_power(self, base: Polynomial, exponent: Polynomial, node: Node) -> Polynomial:
+        logarithm = self.elementary("log", base, node.args[0])
+        source = Node("*", (node.args[1], Node("log", node.args[:1])))
+        return self.elementary("exp", self.meter.product([(exponent, 1), (logarithm, 1)]), source)
+
+    def elementary(self, function: Elementary, p: Polynomial, source: Node) -> Polynomial:
+        """The function of the term `source`, whose polynomial is p."""
+        match function:
+            case "exp" | "log" | "sin" | "cos" | "atan":
+                return self.auxiliary(function, (p,), 0, source)
+            case "asin" | "acos":
+                self.meter.product([(p, 2)])  # pay for the side condition
+                return self.auxiliary(function, (p,), 0, source)
+            case "sinh" | "cosh":
+                rising = self.elementary("exp", p, source)
+                falling = self.elementary("exp", -p, Node("negative", (source,)))
+                return (rising + falling if function == "cosh" else rising - falling) * _HALF
+            case "tan":
+                return self.tangent("sin", "cos", p, source)
+            case "tanh":
+                return self.tangent("sinh", "cosh", p, source)
+
+    def tangent(
+        self, sine: Elementary, cosine: Elementary, p: Polynomial, source: Node
+    ) -> Polynomial:
+        above, below = self.elementary(sine, p, source), self.elementary(cosine, p, source)
+        return above * self.auxiliary("inverse", (below,), 0, Node(cosine, (source,)))
 
     def product(self, node: Node) -> Polynomial:
         """Variables and short numbers are gathered into one monomial, as most terms are no more."""

@@ -6,9 +6,10 @@ from typing import Literal, NamedTuple, get_args
 
 from flint import fmpq, fmpq_mat
 
+from certify.kernel.elementary import Application, Law
 from certify.kernel.errors import Limits
+from certify.kernel.facts import Atom, Or
 from certify.kernel.polynomial import Monomial, Polynomial
-from certify.kernel.statement import Atom, Or
 
 
 class Block(NamedTuple):
@@ -102,9 +103,11 @@ class Quotient(NamedTuple):
         return [Atom(self.denominator.polynomial * quotient - self.numerator, "=")]
 
 
-Step = Identity | Split | Cases | Root | Quotient
+Step = Identity | Split | Cases | Root | Quotient | Application | Law
 Proof = tuple[Step, ...]  # the last step, and no other, closes the branch
-Rule = Literal["identity", "split", "cases", "root", "quotient"]  # a step's name in a file
+Rule = Literal[
+    "identity", "split", "cases", "root", "quotient", "apply", "law"
+]  # a step's name in a file
 RULES: dict[str, Rule] = {name: name for name in get_args(Rule)}
 
 
@@ -112,5 +115,5 @@ def closes(step: Step) -> bool:
     match step:
         case Identity() | Cases():
             return True
-        case Split() | Root() | Quotient():
+        case Split() | Root() | Quotient() | Application() | Law():
             return False

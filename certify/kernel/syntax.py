@@ -16,23 +16,30 @@ LETTERS = "A-Za-zαβγδεζηθικλμνξρστυφχψωΓΔΘΛΞΠΣΦΨ�
 NAME = f"[{LETTERS}][{LETTERS}0-9_]*"
 LONGEST_NAME = 200
 
-Function = Literal["sqrt", "abs", "min", "max"]
-Operation = Literal["number", "variable", "+", "*", "negative", "inverse", "^", Function]
+Algebraic = Literal["sqrt", "abs", "min", "max"]
+Elementary = Literal[
+    "exp", "log", "sin", "cos", "tan", "asin", "acos", "atan", "sinh", "cosh", "tanh"
+]
+Function = Literal[Algebraic, Elementary]
+Operation = Literal[
+    "number", "variable", "pi", "+", "*", "negative", "inverse", "^", "pow", Function
+]
 Comparison = Literal[">=", ">", "<=", "<", "=", "!="]
 Connective = Literal["and", "or", "not", "false"]
 Op = Literal[Operation, Comparison, Connective]
 
 # Each takes a text to the member that it spells.
 FUNCTIONS: dict[str, Function] = {name: name for name in get_args(Function)}
+ELEMENTARY: dict[str, Elementary] = {name: name for name in get_args(Elementary)}
 OPERATIONS: dict[str, Operation] = {name: name for name in get_args(Operation)}
 COMPARISONS: dict[str, Comparison] = {name: name for name in get_args(Comparison)}
-RESERVED = (*FUNCTIONS, *get_args(Connective), "true", "pi")
+RESERVED = (*get_args(Algebraic), *get_args(Connective), "true", "pi")
 
 _TOKEN = re.compile(rf"(?:0|[1-9][0-9]*)(?:\.[0-9]+)?|{NAME}|[<>!]=|[^ ]")
 _NAME = re.compile(NAME)
 # How tightly each operator binds, for the parser and for every printer.
 BINDING: dict[Op, int] = {"or": 1, "and": 2, "not": 3, **dict.fromkeys(COMPARISONS.values(), 4)}
-BINDING |= {"+": 5, "*": 6, "inverse": 6, "negative": 7, "^": 8}
+BINDING |= {"+": 5, "*": 6, "inverse": 6, "negative": 7, "^": 8, "pow": 8}
 _NOT, _MINUS = BINDING["not"], BINDING["negative"]
 _CHAINS: dict[str, Op] = {"or": "or", "and": "and", "+": "+", "-": "+", "*": "*", "/": "*"}
 _WRAPPERS: dict[str, Op] = {"-": "negative", "/": "inverse"}
@@ -43,7 +50,8 @@ _INFIX["^"] = BINDING["^"]
 class Node(NamedTuple):
     """A term or a formula.
 
-    "^" has its exponent in `number`. a - b is a + negative(b), and a/b is a * inverse(b).
+    "^" has its rational exponent in `number`, and "pow" any other as a second argument.
+    a - b is a + negative(b), and a/b is a * inverse(b).
     "+", "*", "and" and "or" take any number of arguments, so long sums are flat.
     """
 
@@ -90,8 +98,11 @@ class _Parser:
             if self.token == "^":
                 self.take()
                 self.limits.require("nesting", depth + 1)
-                exponent = self.constant(self.expression(_MINUS, depth + 1))
-                left = Node("^", _terms(left), "", exponent)
+                exponent = self.expression(_MINUS, depth + 1)
+                if (value := self.constant(exponent)) is None:
+                    left = Node("pow", _terms(left, exponent))
+                else:
+                    left = Node("^", _terms(left), "", value)
             elif self.token in COMPARISONS:
                 left = Node(COMPARISONS[self.take()], _terms(left, self.expression(binding, depth)))
             else:
@@ -106,7 +117,8 @@ class _Parser:
 
     def operand(self, floor: int, depth: int) -> Node:
         token = self.take()
-        if token in ("(", "-", "not", *FUNCTIONS):
+        is_call = token in FUNCTIONS and (token in RESERVED or self.token == "(")
+        if is_call or token in ("(", "-", "not"):
             self.limits.require("nesting", depth + 1)
         if token == "(":
             inner = self.expression(0, depth + 1)
@@ -118,7 +130,9 @@ class _Parser:
             return Node("not", _formulas(self.expression(_NOT, depth + 1)))
         if token == "false":
             return Node("false")
-        if token in FUNCTIONS:
+        if token == "pi":
+            return Node("pi")
+        if is_call:
             self.expect("(")
             arguments = [self.expression(0, depth + 1)]
             while token in ("min", "max") and self.token == ",":
@@ -135,28 +149,26 @@ class _Parser:
             raise ParseError(f"expected a term but found {_quoted(token)}")
         if len(token) > LONGEST_NAME:
             raise ParseError(f"the name {_quoted(token)} has over {LONGEST_NAME} characters")
-        return self.leaves.setdefault(token, Node("variable", name=token))
+        variable = Node("variable", name=token)
+        return variable if token in ELEMENTARY else self.leaves.setdefault(token, variable)
 
-    def constant(self, node: Node) -> fmpq:
-        """The value of an exponent."""
+    def constant(self, node: Node) -> fmpq | None:
+        """The value of an exponent that is written with numbers and arithmetic alone."""
         if node.op == "number":
             return node.number
-        values = list(map(self.constant, node.args))
-        bits = sum(value.height_bits() for value in values)
-        if node.op == "^":
-            bits *= int(abs(node.number.p))
+        if node.op not in ("+", "*", "negative", "inverse", "^") or node.number.q > 1:
+            return None
+        values = [value for value in map(self.constant, node.args) if value is not None]
+        if len(values) < len(node.args):
+            return None
+        exponent = -1 if node.op == "inverse" else int(node.number.p) if node.op == "^" else 1
+        bits = sum(value.height_bits() for value in values) * abs(exponent)
         self.limits.require("digits", bits * 30)  # a hundredth of the limit, as there may be many
-        if node.op == "negative":
-            return -values[0]
-        if node.op == "inverse" and values[0]:
-            return 1 / values[0]
-        if node.op == "^" and node.number.q == 1 and (values[0] or node.number >= 0):
-            return values[0] ** int(node.number.p)
+        if exponent < 0 and not values[0]:
+            raise ParseError("an exponent divides by zero")
         if node.op == "+":
             return sum(values, fmpq(0))
-        if node.op == "*":
-            return reduce(mul, values)
-        raise ParseError("an exponent must be a rational constant")
+        return -values[0] if node.op == "negative" else reduce(mul, values) ** exponent
 
 
 def _terms(*nodes: Node) -> tuple[Node, ...]:

@@ -11,6 +11,7 @@ from typing import NamedTuple
 from flint import fmpq
 
 from certify.algebra.numbers import signs_of
+from certify.kernel.elementary import PRIMITIVES
 from certify.kernel.errors import bounded_stack
 from certify.kernel.polynomial import Polynomial
 from certify.kernel.statement import Atom, Auxiliary, Problem, Relation, Statement, exponent_of
@@ -105,7 +106,11 @@ class _Analysis:
     def settle(self, auxiliary: Auxiliary, atom: Atom) -> None:
         term = auxiliary.source
         signed = self.signs.value(term)
-        if signed.polynomial != atom.polynomial:  # x^(-1/2) is the inverse of a root
+        if auxiliary.op in ("asin", "acos"):
+            one, term = self.signs.number(fmpq(1)), _beyond_square(term)
+            ends = (self.signs.sum([one, part]) for part in (signed, signed.negative()))
+            signed = self.signs.narrowed(self.signs.product(list(map(self.signs.narrowed, ends))))
+        elif signed.polynomial != atom.polynomial:  # x^(-1/2) is the inverse of a root
             (name,) = atom.polynomial.variables()
             (order,) = (a.order for a in self.problem.auxiliaries.values() if a.name == name)
             term, signed = power(term, fmpq(1, order)), self.signs.root(signed, order)
@@ -125,13 +130,19 @@ class _Analysis:
                 for auxiliary in self.auxiliaries(node):
                     condition = self.conditions[auxiliary.name]
                     if not condition.refutation:
-                        new = self.assumption(node.args[0], condition.atom.relation, in_or)
+                        new = self.assumption(node, auxiliary, in_or)
                         known = found.get(new.signed.polynomial)
                         found[new.signed.polynomial] = known.together(new) if known else new
         return list(found.values())
 
     def auxiliaries(self, node: Node) -> Iterator[Auxiliary]:
         """Those with a side condition that the operation of this node brings in."""
+        if node.op in ("log", "pow", "asin", "acos", "tan"):
+            p = self.signs.value(node.args[0])
+            if node.op == "tan":
+                yield self.signs.auxiliary("inverse", self.signs.elementary("cos", p).polynomial)
+            else:
+                yield self.signs.auxiliary(PRIMITIVES.get(node.op, "log"), p.polynomial)
         exponent = exponent_of(node)
         if exponent is None or (exponent.q == 1 and exponent >= 0):
             return
@@ -142,10 +153,17 @@ class _Analysis:
         if exponent < 0 and (base.degree() or not base):
             yield self.signs.auxiliary("inverse", base)
 
-    def assumption(self, term: Node, relation: Relation, in_or: bool) -> _Assumption:
+    def assumption(self, node: Node, auxiliary: Auxiliary, in_or: bool) -> _Assumption:
+        formula, (_, relation), _ = self.conditions[auxiliary.name]
+        term = formula.args[0] if exponent_of(node) is None else node.args[0]
         while relation == "!=" and (term.op == "abs" or (exponent_of(term) or 0) > 0):
             term = term.args[0]  # which is zero at the same points
         return _Assumption(term, relation, self.signs.value(term), in_or)
+
+
+def _beyond_square(term: Node) -> Node:
+    """1 - term^2"""
+    return Node("+", (number(1), Node("negative", (power(term, fmpq(2)),))))
 
 
 def _parts(formula: Node) -> Iterator[tuple[Node, bool]]:

@@ -12,7 +12,7 @@ from certify.algebra.polynomials import leading, monomial, multiply
 from certify.kernel.polynomial import ONE, Monomial, Polynomial
 from certify.kernel.statement import Atom, Auxiliary, Definition, Fact, Or, Problem
 from certify.kernel.steps import Block, Cases, Identity, Proof
-from certify.kernel.syntax import Node
+from certify.kernel.syntax import Elementary, Node
 from certify.proof.facts import Facts
 from certify.proof.lemmas import UNIT, Multiples, Product, merged, ratio
 from certify.terms.fold import Extremum, Semantics
@@ -241,6 +241,13 @@ class TermSigns(Semantics[Signed]):
             for size, part in zip(sizes, parts, strict=True)
         )
         return self.held(t, -side, atom, (Cases(attained, tuple(filter(None, branches))),))
+
+    def pi(self) -> Signed:
+        return Signed(self.problem.term(Node("pi")))
+
+    def elementary(self, function: Elementary, part: Signed) -> Signed:
+        """The auxiliaries exist already, so their sources do not matter."""
+        return Signed(self.problem.elementary(function, part.polynomial, Node("pi")))
 
     def auxiliary(self, op: Definition, *args: Polynomial, order: int = 0) -> Auxiliary:
         return self.problem.auxiliaries[op, args, order]

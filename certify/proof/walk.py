@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Iterator, Sequence
 from typing import NamedTuple
 
+from certify.kernel.elementary import Application, Law
 from certify.kernel.polynomial import Polynomial
 from certify.kernel.statement import Atom, Fact, Or
 from certify.kernel.steps import Cases, Identity, Proof, Quotient, Root, Split, Step
@@ -25,7 +26,7 @@ def premises(step: Step) -> list[Fact]:
         case Identity():
             products = [atom for block in step.blocks for atom in block.facts]
             return [*step.strict, *products, *[equation for _, equation in step.multiples]]
-        case Split():
+        case Split() | Law():
             return []
         case Cases():
             return [step.fact]
@@ -33,6 +34,8 @@ def premises(step: Step) -> list[Fact]:
             return [step.radicand]
         case Quotient():
             return [step.denominator]
+        case Application():
+            return [domain] if (domain := step.condition()) else []
 
 
 def subproofs(step: Step) -> list[Subproof]:
@@ -41,7 +44,7 @@ def subproofs(step: Step) -> list[Subproof]:
             return [Subproof([step.atom.negation()], step.otherwise)]
         case Cases():
             return [Subproof(*pair) for pair in zip(step.fact.cases, step.branches, strict=True)]
-        case Identity() | Root() | Quotient():
+        case Identity() | Root() | Quotient() | Application() | Law():
             return []
 
 
@@ -50,8 +53,10 @@ def conclusions(step: Step) -> Sequence[Fact]:
     match step:
         case Split():
             return [step.atom]
-        case Root() | Quotient():
+        case Root() | Quotient() | Application():
             return step.facts()
+        case Law():
+            return step.facts
         case Identity() | Cases():
             return []
 
@@ -63,8 +68,13 @@ def mapped(step: Step, image: Image, inner: Callable[[Proof], Proof]) -> Step:
         return Atom(image(old.polynomial), old.relation)
 
     def disjunction(old: Or) -> Or:
-        cases = ([disjunction(f) if isinstance(f, Or) else atom(f) for f in c] for c in old.cases)
-        return Or(tuple(map(tuple, cases)))
+        return Or(tuple(tuple(map(fact, case)) for case in old.cases))
+
+    def fact(old: Fact) -> Fact:
+        return disjunction(old) if isinstance(old, Or) else atom(old)
+
+    def application(old: Application) -> Application:
+        return old._replace(argument=image(old.argument))
 
     match step:
         case Identity():
@@ -84,6 +94,11 @@ def mapped(step: Step, image: Image, inner: Callable[[Proof], Proof]) -> Step:
             return step._replace(radicand=atom(step.radicand))
         case Quotient():
             return Quotient(step.name, image(step.numerator), atom(step.denominator))
+        case Application():
+            return application(step)
+        case Law():
+            terms, facts = tuple(map(application, step.terms)), tuple(map(fact, step.facts))
+            return step._replace(terms=terms, facts=facts)
 
 
 def all_steps(proof: Proof) -> Iterator[Step]:

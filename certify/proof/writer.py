@@ -8,6 +8,7 @@ from collections.abc import Iterable, Sequence
 
 from flint import fmpq
 
+from certify.kernel.elementary import Application, Law
 from certify.kernel.statement import Fact
 from certify.kernel.steps import Block, Cases, Identity, Proof, Quotient, Root, Split, Step
 from certify.proof.walk import conclusions, subproofs
@@ -53,6 +54,19 @@ def _step(step: Step, numbers: Numbers, inner: list[list[Json]]) -> Json:
             index = _index(step.denominator, numbers)
             parts = {"numerator": str(step.numerator), "denominator": index}
             return {"rule": "quotient", "name": step.name, **parts}
+        case Application():
+            parts = {"function": step.function, "argument": str(step.argument)}
+            if domain := step.condition():
+                parts["domain"] = _index(domain, numbers)
+            return {"rule": "apply", "name": step.name, **parts}
+        case Law():
+            terms, order = [term.name for term in step.terms], {"order": str(step.order)}
+            return {
+                "rule": "law",
+                "law": step.name,
+                "terms": terms,
+                **(order if step.order else {}),
+            }
 
 
 def _index(fact: Fact, numbers: Numbers) -> str:

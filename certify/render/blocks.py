@@ -13,6 +13,7 @@ from certify.algebra.ldl import ldl
 from certify.algebra.polynomials import combine
 from certify.kernel import steps
 from certify.kernel.check import Verified
+from certify.kernel.elementary import Application, Law
 from certify.kernel.errors import InvalidCertificate
 from certify.kernel.polynomial import Polynomial
 from certify.kernel.syntax import Node
@@ -123,11 +124,11 @@ def blocks(verified: Verified) -> tuple[Block, ...]:
     values, found = trees.written(verified.problem), []
     for step in all_steps(verified.proof):
         match step:
-            case steps.Root() | steps.Quotient():
+            case steps.Root() | steps.Quotient() | Application():
                 values = {**values, step.name: trees.definition(step, values)}
             case steps.Identity():
                 found += [Block(block, values) for block in step.blocks]
-            case steps.Split() | steps.Cases():
+            case steps.Split() | steps.Cases() | Law():
                 pass
     return tuple(found)
 

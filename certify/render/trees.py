@@ -7,6 +7,7 @@ from itertools import groupby
 
 from flint import fmpq
 
+from certify.kernel.elementary import Application, Primitive
 from certify.kernel.polynomial import Polynomial
 from certify.kernel.statement import Auxiliary, Problem, is_auxiliary
 from certify.kernel.steps import Quotient, Root
@@ -88,10 +89,12 @@ def written(problem: Problem) -> dict[str, Node]:
                 terms[auxiliary.name] = root(auxiliary.source, auxiliary.order)
             case "min" | "max":
                 terms[auxiliary.name] = auxiliary.source
+            case "exp" | "log" | "sin" | "cos" | "asin" | "acos" | "atan" | "pi":
+                terms[auxiliary.name] = applied(auxiliary.op, auxiliary.source)
     return terms
 
 
-def definition(step: Root | Quotient, values: Values) -> Node:
+def definition(step: Root | Quotient | Application, values: Values) -> Node:
     """The term that a variable of the proof stands for."""
     match step:
         case Root():
@@ -101,3 +104,9 @@ def definition(step: Root | Quotient, values: Values) -> Node:
             if bottom and bottom.degree() == 0:
                 return expanded(top * (1 / bottom.constant_term()), values)
             return product(1, [expanded(top, values), inverse(expanded(bottom, values))])
+        case Application():
+            return applied(step.function, expanded(step.argument, values))
+
+
+def applied(function: Primitive, argument: Node) -> Node:
+    return Node("pi") if function == "pi" else Node(function, (argument,))

@@ -10,7 +10,7 @@ from flint import fmpq
 from numpy.typing import NDArray
 
 from certify.algebra.numbers import to_float
-from certify.kernel.syntax import OPERATIONS, Comparison, Node
+from certify.kernel.syntax import OPERATIONS, Comparison, Elementary, Node
 from certify.terms.fold import Extremum, Junction, Logic
 
 Floats = NDArray[np.float64]
@@ -57,6 +57,16 @@ class _Floats(Logic[Floats, Floats]):
 
     def extremum(self, op: Extremum, parts: list[Floats]) -> Floats:
         return reduce(np.maximum if op == "max" else np.minimum, parts)
+
+    def pi(self) -> Floats:
+        return np.full(self.shape, np.pi)
+
+    def elementary(self, function: Elementary, part: Floats) -> Floats:
+        values: Floats = getattr(np, function)(part)  # NumPy has each under the same name
+        return values
+
+    def real_power(self, base: Floats, exponent: Floats) -> Floats:
+        return np.where((base > 0) & ~np.isnan(exponent), base**exponent, np.nan)
 
     def comparison(self, op: Comparison, left: Floats, right: Floats) -> Floats:
         match op:

@@ -11,7 +11,8 @@ from typing import Generic, Literal, TypeVar
 from flint import fmpq
 
 from certify.algebra.numbers import signs_of
-from certify.kernel.syntax import OPERATIONS, Comparison, Node
+from certify.kernel.errors import InputError
+from certify.kernel.syntax import OPERATIONS, Comparison, Elementary, Node
 
 T = TypeVar("T")  # the value of a term
 F = TypeVar("F")  # the value of a formula
@@ -25,7 +26,7 @@ class Semantics(ABC, Generic[T]):
 
     def value(self, node: Node) -> T:
         parts = list(map(self.value, node.args))
-        match OPERATIONS[node.op]:
+        match op := OPERATIONS[node.op]:
             case "number":
                 return self.number(node.number)
             case "variable":
@@ -44,10 +45,16 @@ class Semantics(ABC, Generic[T]):
                 return self.sqrt(parts[0])
             case "abs":
                 return self.absolute(parts[0])
-            case "min":
-                return self.extremum("min", parts)
-            case "max":
-                return self.extremum("max", parts)
+            case "min" | "max":
+                return self.extremum(op, parts)
+            case "pi":
+                return self.pi()
+            case "pow":
+                return self.real_power(*parts)
+            case "exp" | "log" | "sin" | "cos" | "tan" | "asin" | "acos" | "atan":
+                return self.elementary(op, parts[0])
+            case "sinh" | "cosh" | "tanh":
+                return self.elementary(op, parts[0])
 
     @abstractmethod
     def number(self, value: fmpq) -> T: ...
@@ -79,6 +86,16 @@ class Semantics(ABC, Generic[T]):
 
     @abstractmethod
     def extremum(self, op: Extremum, parts: list[T]) -> T: ...
+
+    def pi(self) -> T:
+        raise InputError("pi is not supported here")
+
+    def elementary(self, function: Elementary, part: T) -> T:
+        raise InputError(f"{function} is not supported here")
+
+    def real_power(self, base: T, exponent: T) -> T:
+        """The base must be positive."""
+        return self.elementary("exp", self.product([exponent, self.elementary("log", base)]))
 
 
 class Logic(Semantics[T], Generic[T, F]):

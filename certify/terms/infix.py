@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from flint import fmpq, fmpz
 
-from certify.kernel.syntax import BINDING, OPERATIONS, Comparison, Function, Node, Op
+from certify.kernel.syntax import BINDING, OPERATIONS, Comparison, Elementary, Function, Node, Op
 from certify.terms.fold import Extremum, Junction, Logic
 
 ATOM = max(BINDING.values()) + 1
@@ -68,6 +68,9 @@ class Infix(Logic[Text, Text]):
     def extremum(self, op: Extremum, parts: list[Text]) -> Text:
         return self.call(op, parts)
 
+    def elementary(self, function: Elementary, part: Text) -> Text:
+        return self.call(function, [part])
+
     @abstractmethod
     def call(self, function: Function, parts: list[Text]) -> Text: ...
 
@@ -108,6 +111,12 @@ class Canonical(Infix):
     def power(self, base: Text, exponent: fmpq) -> Text:
         raised = exponent if exponent.q == 1 and exponent >= 0 else f"({exponent})"
         return printed(f"{base.within(ATOM)}^{raised}", "^", [base])
+
+    def real_power(self, base: Text, exponent: Text) -> Text:
+        return printed(f"{base.within(ATOM)}^{exponent.within(ATOM)}", "pow", [base, exponent])
+
+    def pi(self) -> Text:
+        return printed("pi", "pi")
 
     def call(self, function: Function, parts: list[Text]) -> Text:
         return printed(f"{function}({', '.join([part.text for part in parts])})", function, parts)

@@ -7,8 +7,8 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from flint import fmpq, fmpz
 
 from certify.algebra.numbers import signs_of
-from certify.kernel.errors import Limits
-from certify.kernel.syntax import COMPARISONS, Comparison, Node, Op, parse
+from certify.kernel.errors import Limits, ParseError
+from certify.kernel.syntax import COMPARISONS, ELEMENTARY, Comparison, Node, Op, parse
 from certify.terms.infix import CANONICAL
 
 FALSE = Node("false")
@@ -49,7 +49,12 @@ def power(base: Node, exponent: fmpq) -> Node:
 
 def constant(node: Node, limits: Limits) -> fmpq:
     """The value of a rational constant, as the kernel works out an exponent, or a ParseError."""
-    return node.number if node.op == "number" else parse(f"x^({unparse(node)})", limits).number
+    if node.op == "number":
+        return node.number
+    raised = parse(f"x^({unparse(node)})", limits)
+    if raised.op != "^":
+        raise ParseError("an exponent must be a rational constant")
+    return raised.number
 
 
 def joined(op: Op, parts: Sequence[Node]) -> Node:
@@ -83,6 +88,11 @@ def walk(node: Node) -> Iterator[Node]:
 
 def is_constant(node: Node) -> bool:
     return all(part.op != "variable" for part in walk(node))
+
+
+def is_algebraic(node: Node) -> bool:
+    """Whether it has no elementary function, no real power and no pi."""
+    return all(part.op not in (*ELEMENTARY, "pow", "pi") for part in walk(node))
 
 
 def renamed(node: Node, names: Mapping[str, str]) -> Node:

@@ -11,6 +11,7 @@ from pathlib import Path
 
 from certify.algebra.polynomials import rename
 from certify.kernel.check import Verified
+from certify.kernel.elementary import Application, Law
 from certify.kernel.errors import InputError
 from certify.kernel.polynomial import Polynomial
 from certify.kernel.statement import Fact, Or
@@ -83,7 +84,9 @@ class _Folder:
                     for case, inner in subproofs(step)
                 ]
                 return {"cases": cases}
-            case Root() | Quotient():
+            case Law():
+                return {"law": step.name, "gives": list(map(self.fact, step.facts))}
+            case Root() | Quotient() | Application():
                 return {"define": self.define(step.name, trees.definition(step, {}))}
 
     def fact(self, fact: Fact) -> str:

@@ -7,6 +7,7 @@ import json
 from flint import fmpz
 
 from certify.kernel.check import Verified
+from certify.kernel.elementary import Application, Law
 from certify.kernel.polynomial import ONE, Polynomial
 from certify.kernel.statement import Atom, Fact, Or
 from certify.kernel.steps import Cases, Identity, Proof, Quotient, Root, Split
@@ -55,12 +56,20 @@ class _Sympy(Notation):
     def inverse(self, part: Text) -> Text:
         return _constructed("Pow", "inverse", [part], "-1")
 
+    def pi(self) -> Text:
+        return printed("sp.pi", "pi")
+
+    def real_power(self, base: Text, exponent: Text) -> Text:
+        return _constructed("Pow", "pow", [base, exponent])
+
     def root(self, radicand: Text, order: int) -> Text:
         return _constructed("Pow", "^", [radicand], f"sp.Rational(1, {order})")
 
     def call(self, function: Function, parts: list[Text]) -> Text:
         match function:
-            case "sqrt":
+            case "sqrt" | "exp" | "log" | "sin" | "cos" | "tan" | "asin" | "acos" | "atan":
+                return _constructed(function, function, parts)
+            case "sinh" | "cosh" | "tanh":
                 return _constructed(function, function, parts)
             case "abs" | "min" | "max":
                 return _constructed(function.title(), function, parts)
@@ -130,7 +139,10 @@ class _Module:
                         facts = ", ".join(map(self.fact, case)) or "sp.true"
                         lines += ["", f"# {here}.{k}. The case {facts}."]
                         lines += self.branch(inner, f"{here}.{k}.")
-                case Root() | Quotient():
+                case Law():
+                    facts = ", ".join(map(self.fact, step.facts))
+                    lines += ["", f"# {here}. By the law {step.name}: {facts}."]
+                case Root() | Quotient() | Application():
                     lines += ["", f"# {here}. A definition."]
                     lines += self.define(step.name, trees.definition(step, {}))
         return lines

@@ -10,6 +10,7 @@ from typing import NamedTuple
 
 from certify.algebra.polynomials import leading
 from certify.kernel.check import Verified
+from certify.kernel.elementary import Application, Law
 from certify.kernel.statement import Atom, Fact
 from certify.kernel.steps import Cases, Identity, Proof, Quotient, Root, Split, Step
 from certify.kernel.syntax import COMPARISONS, Comparison, Node
@@ -154,8 +155,10 @@ class Narrator:
                     self.lemma(step, depth)
                 case Cases():
                     self.cases(step, depth)
-                case Root() | Quotient():
+                case Root() | Quotient() | Application():
                     self.definition(step, depth)
+                case Law():
+                    self.law(step, depth)
 
     def lemma(self, step: Split, depth: int) -> None:
         fails = step.atom.negation()
@@ -171,11 +174,14 @@ class Narrator:
             self.say(depth, self.label(case) + "Case ", self.wording.conjunction(case), ".")
             self.close(branch, depth + 1)
 
-    def definition(self, step: Root | Quotient, depth: int) -> None:
+    def definition(self, step: Root | Quotient | Application, depth: int) -> None:
         term = trees.definition(step, self.wording.values)
         self.wording.values[step.name] = self.wording.name(term, "t") if term.args else term
         self.explain(depth, "Let")
         self.sources.update({fact: set() for fact in step.facts()})
+
+    def law(self, step: Law, depth: int) -> None:
+        self.say(depth, self.label(step.facts), self.wording.conjunction(step.facts), ".")
 
     def routine(self, step: Split, depth: int) -> None:
         self.omitted = True

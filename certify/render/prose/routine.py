@@ -5,6 +5,7 @@ A routine step has no real square in it: a sign, a cleared denominator, a substi
 
 from __future__ import annotations
 
+from certify.kernel.elementary import Application, Law
 from certify.kernel.statement import Atom
 from certify.kernel.steps import Cases, Identity, Proof, Quotient, Root, Split, Step
 from certify.proof.lemmas import absurd
@@ -26,7 +27,7 @@ def _is_slight(step: Step, squares: int) -> bool:
             return _is_plain(step, squares)
         case Split() | Cases():
             return True
-        case Root() | Quotient():
+        case Root() | Quotient() | Application() | Law():
             return False
 
 

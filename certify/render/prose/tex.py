@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from flint import fmpq
 
-from certify.kernel.syntax import OPERATIONS, Comparison, Node
+from certify.kernel.syntax import ELEMENTARY, OPERATIONS, Comparison, Elementary, Node
 from certify.render.exports.notation import spell
 from certify.terms.fold import Extremum, Junction, Logic
 from certify.terms.infix import CANONICAL, NOT, POWER, PRODUCT, Text
@@ -105,6 +105,19 @@ class _Tex(Logic[_Math, _Math]):
         listed = r",\allowbreak ".join(part.text for part in parts)
         return _Math(f"\\{op}{_bracketed(listed, plain)}", plain)
 
+    def pi(self) -> _Math:
+        return _Math(r"\pi ", CANONICAL.pi())
+
+    def elementary(self, function: Elementary, part: _Math) -> _Math:
+        plain, name = CANONICAL.elementary(function, part.plain), re.sub("^a", "arc", function)
+        return _Math(f"\\{name}{_bracketed(part.text, plain)}", plain)
+
+    def real_power(self, base: _Math, exponent: _Math) -> _Math:
+        if not exponent.is_short():  # TeX cannot break a superscript
+            return super().real_power(base, exponent)
+        plain = CANONICAL.real_power(base.plain, exponent.plain)
+        return _Math(f"{_base(base)}^{{{exponent.text}}}", plain)
+
     def comparison(self, op: Comparison, left: _Math, right: _Math) -> _Math:
         plain = CANONICAL.comparison(op, left.plain, right.plain)
         return _Math(f"{left.text} {_SYMBOLS.get(op, op)} {right.text}", plain)
@@ -147,8 +160,12 @@ def _raised(base: _Math, exponent: fmpq) -> str:
     if exponent.p == 1 and exponent.q > 1 and base.is_short():
         order = "" if exponent.q == 2 else f"[{exponent.q}]"
         return rf"\sqrt{order}{{{base.text}}}"
-    is_bare = base.plain.op in ("variable", "abs") or base.plain.text.isdigit()
-    return f"{base.text if is_bare else _bracketed(base.text, base.plain)}^{{{exponent}}}"
+    return f"{_base(base)}^{{{exponent}}}"
+
+
+def _base(base: _Math) -> str:
+    is_bare = base.plain.op in ("variable", "pi", "abs", *ELEMENTARY) or base.plain.text.isdigit()
+    return base.text if is_bare else _bracketed(base.text, base.plain)
 
 
 def _bracketed(text: str, whole: Text) -> str:

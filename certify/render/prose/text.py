@@ -8,6 +8,7 @@ from collections import Counter
 from collections.abc import Iterator
 
 from certify.kernel.check import Verified
+from certify.kernel.elementary import Application, Law
 from certify.kernel.errors import bounded_stack
 from certify.kernel.steps import Block, Cases, Identity, Quotient, Root, Split, Step
 from certify.kernel.syntax import Node
@@ -23,6 +24,7 @@ _NOUNS = {
     "lemma": ("lemma", "lemmas"),
     "case": ("case", "cases"),
     "definition": ("definition", "definitions"),
+    "law": ("law of an elementary function", "laws of elementary functions"),
     "block": ("block of squares", "blocks of squares"),
 }
 
@@ -73,8 +75,10 @@ def _nouns(step: Step) -> list[str]:
             return ["lemma"]
         case Cases():
             return ["case"] * len(step.branches)
-        case Root() | Quotient():
+        case Root() | Quotient() | Application():
             return ["definition"]
+        case Law():
+            return ["law"]
 
 
 def _terms(block: Block) -> int:
