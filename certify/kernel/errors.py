@@ -26,7 +26,7 @@ class Limits(NamedTuple):
 
     size: int = 100_000_000  # bytes of one file
     nesting: int = 200  # brackets in a formula, or branches in a proof
-    degree: int = 2_000
+    degree: int = 10_000
     digits: int = 100_000  # of one numerator or denominator
     terms: int = 1_000_000  # of one expanded polynomial, or entries of one Gram triangle
     work: int = 1_500_000  # operations on terms, beyond a fixed number for each character read

@@ -79,7 +79,7 @@ PROOFS = [
     ("degree", squares(1, basis=["x^999999999"])),
     ("degree", squares(1, basis=["x^1500*y^1500"])),
     ("degree", certificate("0 > 1", root("_r", 999999999, 0))),
-    ("degree", certificate("x <= 0", identity(strict=[0] * 2001))),
+    ("degree", certificate("x <= 0", identity(strict=[0] * 10001))),
     ("digits", certificate("false", identity(weight="1" * 100_001))),
     ("digits", certificate("false", identity(weight="1/" + "1" * 100_001))),
     ("terms", squares(1, basis=["x" + " - x" * 1_000_000])),
