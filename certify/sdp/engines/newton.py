@@ -24,6 +24,12 @@ class Scaled(NamedTuple):
     apply: Callable[[Floats], Floats]
     adjoint: Callable[[Floats], Floats]
     step: Callable[[Floats, Floats], tuple[Floats, Floats]]
+    factor: Floats  # upper triangular, of the Schur complement B B'
+
+    def least_pivot(self) -> float:
+        """Relative to its diagonal entry. Near 1e-16, the Schur complement has lost an equation."""
+        squares = self.factor**2
+        return float((np.diagonal(squares) / squares.sum(axis=0)).min())
 
 
 def eliminate_free(sdp: FloatSDP) -> tuple[Floats | None, Floats]:
@@ -68,30 +74,19 @@ def cholesky(matrix: Floats) -> Floats:
     raise np.linalg.LinAlgError("the Schur complement is not positive definite")
 
 
-class DenseSystem:
-    """For small problems: orthonormal dense equations, and QR where accuracy decides."""
+class DenseEquations:
+    """Independent equations, as the rows of a matrix on the weighted triangles of all blocks."""
 
-    def __init__(self, sdp: FloatSDP, rows: Floats | None) -> None:
-        matrix = np.hstack([block.dense for block in sdp.blocks])
-        matrix, self.rows = orthonormal_rows(matrix if rows is None else rows @ matrix)
-        if rows is not None:
-            self.rows = self.rows @ rows
-        self.target = self.rows @ sdp.target
-        if sdp.trace is not None:
-            row, total = sdp.trace_row()
-            matrix = np.vstack([matrix, row / np.sqrt(total)])
-            self.target = np.append(self.target, np.sqrt(total))
-        self.height = len(matrix)
-        self.stacking = Stacking(sdp.sizes, self.height)
+    def __init__(self, stacking: Stacking, matrix: Floats) -> None:
+        self.stacking, self.height = stacking, len(matrix)
+        widths = [size * (size + 1) // 2 for size in stacking.sizes]
         # Padding only appends rows to a triangle, so a block's entries stay at its start.
-        starts = np.cumsum([0, *sdp.widths])
+        starts = np.cumsum([0, *widths])
         self.stacks = []
-        for members, (count, side, _) in zip(
-            self.stacking.members, self.stacking.shapes, strict=True
-        ):
+        for members, (count, side, _) in zip(stacking.members, stacking.shapes, strict=True):
             packed = np.zeros((count, self.height, side * (side + 1) // 2))
             for slot, k in enumerate(members):
-                packed[slot, :, : sdp.widths[k]] = matrix[:, starts[k] : starts[k + 1]]
+                packed[slot, :, : widths[k]] = matrix[:, starts[k] : starts[k + 1]]
             self.stacks.append(unpack(packed, side).reshape(count, -1, side))
         positions = self.stacking.stacks(np.arange(float(self.stacking.ends[-1])))
         lower, upper, weights = [], [], []
@@ -104,9 +99,6 @@ class DenseSystem:
         self.source = np.empty(self.stacking.ends[-1], np.intp)
         self.source[self.lower] = np.arange(len(self.lower))
         self.source[np.concatenate(upper).astype(np.intp)] = np.arange(len(self.lower))
-
-    def dual(self, reduced: Floats) -> Floats:
-        return reduced[: len(self.rows)] @ self.rows
 
     def scaled(self, factors: list[Floats], careful: bool) -> Scaled:
         parts = []
@@ -137,7 +129,26 @@ class DenseSystem:
             y = lapack.dpotrs(factor, residual - pack(v) @ columns)[0]
             return v + unpack_all(columns @ y), y
 
-        return Scaled(lambda x: pack(x) @ columns, lambda y: unpack_all(columns @ y), step)
+        return Scaled(lambda x: pack(x) @ columns, lambda y: unpack_all(columns @ y), step, factor)
+
+
+class DenseSystem(DenseEquations):
+    """For small problems: orthonormal dense equations, and QR where accuracy decides."""
+
+    def __init__(self, sdp: FloatSDP, rows: Floats | None) -> None:
+        matrix = np.hstack([block.dense for block in sdp.blocks])
+        matrix, self.rows = orthonormal_rows(matrix if rows is None else rows @ matrix)
+        if rows is not None:
+            self.rows = self.rows @ rows
+        self.target = self.rows @ sdp.target
+        if sdp.trace is not None:
+            row, total = sdp.trace_row()
+            matrix = np.vstack([matrix, row / np.sqrt(total)])
+            self.target = np.append(self.target, np.sqrt(total))
+        super().__init__(Stacking(sdp.sizes, len(matrix)), matrix)
+
+    def dual(self, reduced: Floats) -> Floats:
+        return reduced[: len(self.rows)] @ self.rows
 
 
 class SchurSystem:
@@ -200,7 +211,7 @@ class SchurSystem:
                 x, y = x + adjoint(change), y + change
             return x, y
 
-        return Scaled(apply, adjoint, step)
+        return Scaled(apply, adjoint, step, factor)
 
 
 class _Pattern:

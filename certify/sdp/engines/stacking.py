@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from certify.sdp.engines.problem import Floats
+from certify.sdp.engines.problem import Floats, Indices
 
 _PADDING_WORK = 150_000  # operations that cost less than the calls for one more stack
 
@@ -27,6 +27,17 @@ class Stacking:
         self.shapes = [(len(m), sizes[m[0]], sizes[m[0]]) for m in self.members]
         self.ends = np.cumsum([count * side * side for count, side, _ in self.shapes]).tolist()
         self.order = sum(count * side for count, side, _ in self.shapes)
+        self.eyes = [np.broadcast_to(np.eye(shape[1]), shape) for shape in self.shapes]
+        self.identity = self.vector(self.eyes)
+
+    def positions(self, block: Indices, row: Indices, column: Indices) -> Indices:
+        """Where these entries lie in a vector."""
+        starts, sides = np.zeros((2, len(self.sizes)), np.intp)
+        for members, (count, side, _), end in zip(
+            self.members, self.shapes, self.ends, strict=True
+        ):
+            starts[members], sides[members] = end - side * side * np.arange(count, 0, -1), side
+        return np.asarray(starts[block] + row * sides[block] + column)
 
     def stacks(self, vector: Floats) -> list[Floats]:
         spans = zip([0, *self.ends], self.ends, self.shapes, strict=False)
