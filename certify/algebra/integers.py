@@ -6,10 +6,12 @@ from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
-from flint import fmpq, fmpq_mat, fmpz_mat
+from flint import fmpq, fmpq_mat, fmpz_mat, nmod_mat
 from numpy.typing import NDArray
 
 Integers = NDArray[Any]  # of dtype object, so that nothing overflows
+
+_PRIME = 2**61 - 1
 
 
 def to_flint(matrix: Integers) -> fmpz_mat:
@@ -51,6 +53,16 @@ def matmul(left: Integers, right: Integers) -> Integers:
     if bits(left) + bits(right) + len(right).bit_length() <= 53:  # doubles are exact here
         return nearest(left.astype(float) @ right.astype(float))
     return from_flint(to_flint(left) * to_flint(right))
+
+
+def independent_columns(matrix: fmpz_mat) -> list[int]:
+    """Those that do not depend on earlier ones modulo a large prime. Others very rarely exist."""
+    echelon, rank = nmod_mat(matrix, _PRIME).rref()
+    pivots: list[int] = []
+    for column in range(matrix.ncols()):
+        if len(pivots) < rank and echelon[len(pivots), column]:
+            pivots.append(column)
+    return pivots
 
 
 def nullspace(matrix: Integers) -> Integers:

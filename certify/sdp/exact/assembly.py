@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
-
 from flint import fmpq
 
 from certify.algebra.polynomials import leading, monomial, rename
@@ -11,11 +9,12 @@ from certify.kernel.errors import Limits
 from certify.kernel.polynomial import Polynomial
 from certify.kernel.statement import Atom
 from certify.kernel.steps import Block
+from certify.proof.lemmas import Multiples as Multiples
+from certify.proof.lemmas import merged as merged
 from certify.sdp.build.preordering import Ansatz
 from certify.sdp.build.symmetry import Group, Renaming
 from certify.sdp.exact.solution import GramSolution
 
-Multiples = tuple[tuple[Polynomial, Atom], ...]
 Shape = tuple[frozenset[Atom], tuple[Polynomial, ...]]
 
 
@@ -49,26 +48,6 @@ def orbit(block: Block, group: Group) -> list[Block]:
     else:
         block = block._replace(scale=block.scale / len(shapes))
     return [block._replace(facts=ordered[facts], basis=basis) for facts, basis in shapes]
-
-
-def merged(blocks: Sequence[Block]) -> tuple[Block, ...]:
-    """Collect the plain squares that have the same facts."""
-    squares: dict[frozenset[Atom], tuple[tuple[Atom, ...], dict[Polynomial, fmpq]]] = {}
-    others = []
-    for block in blocks:
-        if block.rows is not None or len(set(block.facts)) < len(block.facts):
-            others.append(block)
-            continue
-        weights = squares.setdefault(frozenset(block.facts), (block.facts, {}))[1]
-        for square, weight in zip(block.basis, block.weights, strict=True):
-            weights[square] = weights.get(square, 0) + weight * block.scale
-    # The checker's work grows with the square of a block, so long sparse ones stay apart.
-    plain = [
-        Block(facts, tuple(weights)[at : at + 12], tuple(weights.values())[at : at + 12])
-        for facts, weights in squares.values()
-        for at in range(0, len(weights), 12)
-    ]
-    return (*plain, *others)
 
 
 def multiples(ansatz: Ansatz, solution: GramSolution, limits: Limits) -> Multiples:

@@ -7,7 +7,7 @@ from dataclasses import replace
 import numpy as np
 from scipy import linalg
 
-from certify.algebra import integers
+from certify.algebra import integers, rationals
 from certify.algebra.integers import Integers
 from certify.sdp.build.cone import Gram, SpectrahedralCone
 from certify.sdp.engines.problem import Floats, Indices, Iterate
@@ -16,11 +16,11 @@ from certify.sdp.engines.problem import Floats, Indices, Iterate
 def reduced(cone: SpectrahedralCone, iterate: Iterate) -> SpectrahedralCone | None:
     """The cone on the face that the slack exposes. None if no rational face is seen."""
     spectra = [np.linalg.eigh(slack) for slack in iterate.slack[: len(cone.blocks)]]
-    threshold, noise = _gap(np.concatenate([values for values, _ in spectra]), iterate.gap)
+    threshold, tolerance = threshold_of(
+        np.concatenate([values for values, _ in spectra]), iterate.gap
+    )
     exposed = [vectors[:, values >= threshold] for values, vectors in spectra]
-    # Where complementarity is strict the error is about the noise; at worst, its root.
-    tolerance = min(2e-3, max(1e-9, 3 * np.sqrt(noise)))
-    for find in (_by_echelon_form, _by_lattice):
+    for find in (by_echelon_form, by_lattice):
         blocks, changed = [], False
         for block, kernel in zip(cone.blocks, exposed, strict=True):
             face = (
@@ -38,15 +38,16 @@ def reduced(cone: SpectrahedralCone, iterate: Iterate) -> SpectrahedralCone | No
     return None
 
 
-def _gap(values: Floats, gap: float) -> tuple[float, float]:
-    """The least eigenvalue of the slack that is surely not zero, and how small the next is."""
+def threshold_of(values: Floats, gap: float) -> tuple[float, float]:
+    """The least eigenvalue of the slack that is surely not zero, and the error of its vector."""
     ordered = np.append(np.sort(np.maximum(values, gap / 100))[::-1], gap)
     ordered = np.maximum(ordered, 1e-300)
     ratios = ordered[1:] / ordered[:-1]
     # Eigenvalues near the root of the gap vanish on both sides; a later round settles them.
     ratios[ordered[:-1] < min(ordered[0], 30 * np.sqrt(gap))] = np.inf
     cut = int(np.argmin(ratios))
-    return float(ordered[cut] * (1 - 1e-9)), float(ratios[cut])
+    # Where complementarity is strict the error is about the ratio; at worst, its root.
+    return float(ordered[cut] * (1 - 1e-9)), min(2e-3, max(1e-9, 3 * np.sqrt(ratios[cut])))
 
 
 def _stretch(block: Gram) -> Indices:
@@ -54,8 +55,11 @@ def _stretch(block: Gram) -> Indices:
     return np.asarray(exponents.max() - exponents)
 
 
-def _by_echelon_form(kernel: Floats, stretch: Indices, tolerance: float) -> Integers | None:
-    """A rational subspace has a rational reduced echelon form."""
+def by_echelon_form(kernel: Floats, stretch: Indices, tolerance: float) -> Integers | None:
+    """Integer columns that span the complement of `kernel`, once its rows are times 2^stretch.
+
+    A rational subspace has a rational reduced echelon form.
+    """
     rank = kernel.shape[1]
     pivots = linalg.qr(kernel.T, mode="r", pivoting=True, check_finite=False)[1][:rank]
     echelon = np.linalg.solve(kernel.T[:, pivots], kernel.T)
@@ -81,25 +85,13 @@ def _common_fraction(values: Floats, errors: Floats) -> Integers | None:
         if not len(bad):
             return integers.nearest(scaled)
         index = bad[np.argmin(errors[bad])]
-        factor = _denominator(float(scaled[index]), float(errors[index]) * denominator)
+        factor = rationals.denominator(float(scaled[index]), float(errors[index]) * denominator)
         if factor is None or denominator * factor > 1e8:
             return None
         denominator *= factor
 
 
-def _denominator(value: float, error: float) -> int | None:
-    """That of the first convergent within the error which a large partial quotient follows."""
-    previous, current, rest = 0, 1, value % 1
-    while current < 1e6 and rest > 0:
-        quotient, rest = divmod(1 / rest, 1)
-        previous, current = current, int(quotient) * current + previous
-        miss = abs(value * current - round(value * current))
-        if current > 1 and miss <= error * current and miss * current < 0.01:
-            return current
-    return None
-
-
-def _by_lattice(kernel: Floats, stretch: Indices, tolerance: float) -> Integers | None:
+def by_lattice(kernel: Floats, stretch: Indices, tolerance: float) -> Integers | None:
     """The integer vectors orthogonal to an irrational kernel are the short ones of a lattice."""
     size, rank = kernel.shape
     if size > 60:

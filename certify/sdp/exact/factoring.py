@@ -2,30 +2,38 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable, Iterator, Sequence
+from functools import partial
+from math import isqrt
 
 import numpy as np
 from flint import fmpq, fmpq_mat
 
 from certify.algebra import integers
+from certify.algebra.congruence import NotSemidefinite, dominating_basis, regular_part
 from certify.algebra.integers import Integers
 from certify.algebra.ldl import ldl
 from certify.algebra.polynomials import combine, content, leading
 from certify.kernel.polynomial import Polynomial
 from certify.kernel.steps import Block
 
+# For matrix / 2^shift: upper Cholesky factors times 2^precision, each with that precision.
+Factors = Callable[[Integers, int], Iterator[tuple[Integers, int]]]
+
 _LONGEST_LDL = 600  # bits of the last pivot, roughly
+_LONGEST_FALLBACK = 20_000  # the same, where floating point has failed
 
 
 def factored(matrix: Integers, basis: Sequence[Polynomial], scale: fmpq) -> Block | None:
     """A block without facts for scale * basis' matrix basis. None if that is not PSD."""
     common = int(np.gcd.reduce(matrix, axis=None)) or 1
     matrix, scale = matrix // common, scale * common
-    size = len(matrix)
-    if size > 3 and (size > 24 or size * integers.bits(matrix) > _LONGEST_LDL):
-        compact = _cholesky_and_remainder(matrix, basis, scale)
-        if compact or size > 40:
+    size, length = len(matrix), len(matrix) * integers.bits(matrix)
+    if size > 3 and (size > 24 or length > _LONGEST_LDL):
+        if compact := _cholesky_and_remainder(matrix, basis, scale, _float_factors):
             return compact
+        if size > 40 or length > _LONGEST_FALLBACK:
+            return _nearly_singular(matrix, basis, scale)
     factors = ldl(fmpq_mat(integers.to_flint(matrix)))
     if factors is None:
         return None
@@ -38,11 +46,28 @@ def factored(matrix: Integers, basis: Sequence[Polynomial], scale: fmpq) -> Bloc
     return Block((), tuple(squares), tuple(weights))
 
 
+def _nearly_singular(matrix: Integers, basis: Sequence[Polynomial], scale: fmpq) -> Block | None:
+    """Leave out the kernel, if there is one, and otherwise factor with more digits."""
+    exact = integers.to_flint(matrix)
+    try:
+        change = dominating_basis(fmpq_mat(exact))
+    except NotSemidefinite:
+        return None
+    pivots, rows = regular_part(exact)
+    if not pivots:
+        return Block((), (), ())
+    if len(pivots) < len(matrix):
+        smaller = [combine(row, basis) for row in rows.tolist()]
+        return factored(matrix[np.ix_(pivots, pivots)], smaller, scale)
+    # The basis is about the inverse of a Cholesky factor, which bounds the least eigenvalue.
+    depth = 2 * integers.bits(integers.from_flint(change)) + 2 * len(matrix).bit_length()
+    return _cholesky_and_remainder(matrix, basis, scale, partial(_long_factors, depth))
+
+
 def _cholesky_and_remainder(
-    matrix: Integers, basis: Sequence[Polynomial], scale: fmpq
+    matrix: Integers, basis: Sequence[Polynomial], scale: fmpq, factors: Factors
 ) -> Block | None:
-    """Round the Cholesky factor of the matrix less half its margin; the rest is dominant."""
-    size = len(matrix)
+    """Round the Cholesky factor of the matrix less some of its margin; the rest is dominant."""
     if not (np.diagonal(matrix) > 0).all():
         return None
     halves = np.array([value.bit_length() // 2 for value in np.diagonal(matrix)])
@@ -51,18 +76,8 @@ def _cholesky_and_remainder(
         matrix = matrix << (raised[:, None] + raised)
         basis = [element * fmpq(1, 1 << r) for element, r in zip(basis, raised, strict=True)]
     shift = integers.bits(matrix)
-    level = integers.floats(matrix, shift)
-    least = np.linalg.eigvalsh(level)[0]
-    if least < 1e-15:
-        return None
-    try:
-        lower = np.linalg.cholesky(level - least / 2 * np.eye(size))
-    except np.linalg.LinAlgError:
-        return None
-    coarsest = int(np.log2(size / least))
-    for precision in range(coarsest, coarsest + 8, 2):
-        # Reversed, so that each row ends in zeros, which the file leaves out.
-        rows = integers.nearest(np.ldexp(lower.T, precision))[::-1, ::-1]
+    for upper, precision in factors(matrix, shift):
+        rows = upper[::-1, ::-1]  # so that each row ends in zeros, which the file leaves out
         extra = max(0, 2 * precision - shift)
         weight = 1 << (shift + extra - 2 * precision)
         remainder = (matrix[::-1, ::-1] << extra) - integers.matmul(rows.T, rows) * weight
@@ -70,9 +85,37 @@ def _cholesky_and_remainder(
             return Block(
                 (),
                 tuple(basis[::-1]),
-                (fmpq(weight),) * size,
+                (fmpq(weight),) * len(matrix),
                 fmpq_mat(integers.to_flint(rows)),
                 fmpq_mat(integers.to_flint(remainder)),
                 scale / (1 << extra),
             )
     return None
+
+
+def _float_factors(matrix: Integers, shift: int) -> Iterator[tuple[Integers, int]]:
+    level, size = integers.floats(matrix, shift), len(matrix)
+    least = np.linalg.eigvalsh(level)[0]
+    if least < 1e-15:
+        return
+    try:
+        lower = np.linalg.cholesky(level - least / 2 * np.eye(size))
+    except np.linalg.LinAlgError:
+        return
+    coarsest = int(np.log2(size / least))
+    for precision in range(coarsest, coarsest + 8, 2):
+        yield integers.nearest(np.ldexp(lower.T, precision)), precision
+
+
+def _long_factors(depth: int, matrix: Integers, shift: int) -> Iterator[tuple[Integers, int]]:
+    """In fixed point, for a least eigenvalue above 2^-depth."""
+    size = len(matrix)
+    precision = depth + size.bit_length() + 4
+    rest, upper = (matrix << 2 * precision) >> shift, np.zeros(matrix.shape, dtype=object)
+    rest[np.diag_indices(size)] -= 1 << (2 * precision - depth - 1)
+    for k in range(size):
+        row = rest[k, k:] - upper[:k, k] @ upper[:k, k:]
+        if row[0] <= 0:
+            return
+        upper[k, k:] = row // isqrt(row[0])
+    yield upper, precision

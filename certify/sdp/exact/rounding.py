@@ -132,9 +132,9 @@ class _Projector:
         lengths = np.linalg.norm(matrix, axis=0)
         basis = orthonormal_rows(rest / lengths)[0] * lengths
         # Sparse columns give small determinants, and so short numbers.
-        chosen = np.sort(_pivot_rows(basis.T / np.count_nonzero(matrix, axis=0)[:, None]))
+        chosen = np.sort(pivot_rows(basis.T / np.count_nonzero(matrix, axis=0)[:, None]))
         square = np.hstack([matrix[:, chosen], free[:, self.free]])
-        self.rows = _pivot_rows(square)
+        self.rows = pivot_rows(square)
         self.square = lapack.dgetrf(square[self.rows])[:2] if len(self.rows) else None
         owner, place = np.array(owners, np.intp)[chosen], np.array(places, np.intp)[chosen]
         self.entries = {k: place[owner == k] for k in dict.fromkeys(owner.tolist())}
@@ -227,7 +227,7 @@ def _add_symmetric(matrix: Integers, i: Indices, j: Indices, change: Integers) -
     matrix[j, i] = matrix[i, j]
 
 
-def _pivot_rows(tall: Floats) -> Indices:
+def pivot_rows(tall: Floats) -> Indices:
     """As many independent rows as there are columns, by partial pivoting."""
     order = np.arange(len(tall))
     if tall.size:
