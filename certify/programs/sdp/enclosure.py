@@ -13,11 +13,11 @@ import numpy as np
 from flint import fmpq
 
 from certify.algebra.numbers import to_float
+from certify.algebra.rationals import snap
 from certify.certificate import Certificate
 from certify.kernel.errors import Limits
 from certify.optimize.backoff import Estimate, Target
 from certify.optimize.decimals import decimal, fraction
-from certify.points.recognise import snap
 from certify.programs.modelling import optimum, solving
 from certify.programs.modelling.calls import Printed, quiet
 from certify.programs.modelling.conditions import form, fresh_vector

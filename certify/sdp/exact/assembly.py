@@ -11,7 +11,7 @@ from certify.kernel.statement import Atom
 from certify.kernel.steps import Block
 from certify.proof.lemmas import Multiples as Multiples
 from certify.proof.lemmas import merged as merged
-from certify.sdp.build.preordering import Ansatz
+from certify.sdp.build.ansatz import Ansatz
 from certify.sdp.build.symmetry import Group, Renaming
 from certify.sdp.exact.solution import GramSolution
 

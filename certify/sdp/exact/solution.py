@@ -70,7 +70,7 @@ def solve(
     functional = thin = None
     while any(block.strict for block in cone.blocks):
         with stage("build"):
-            equilibrated = cone.model
+            equilibrated = cone.equilibrated
         try:
             outcome = _attempt(equilibrated, partial(_factor, cone, budget), budget, engine, quick)
         except SolverFailure as error:
@@ -112,7 +112,9 @@ def refine(
                 refinement.Refinement(refinements[-1].cone if refinements else cone, point, budget)
             )
         try:
-            outcome = _attempt(refinements[-1].cone.model, finish, budget, Engine.INTERIOR, False)
+            outcome = _attempt(
+                refinements[-1].cone.equilibrated, finish, budget, Engine.INTERIOR, False
+            )
         except SolverFailure:
             return None
         if isinstance(outcome, GramSolution):
