@@ -4,13 +4,14 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterable
 from enum import StrEnum, auto
-from functools import lru_cache
 
-from certify.algebra.polynomials import leading, primitive, variables
+from certify.algebra.polynomials import variables
 from certify.kernel.polynomial import Polynomial
 from certify.kernel.statement import Atom, Fact, Or, Relation
 from certify.kernel.steps import Proof, Quotient, Root
-from certify.proof.lemmas import Lemma, Reason, absurd, assemble, clash
+from certify.proof import signs
+from certify.proof.facts import Facts
+from certify.proof.lemmas import Lemma, Reason, absurd, clash, squeezed
 
 
 class Move(StrEnum):
@@ -28,15 +29,7 @@ class Move(StrEnum):
     TERMWISE = auto()
 
 
-@lru_cache(maxsize=512)
-def _normal(polynomial: Polynomial) -> tuple[Polynomial, int]:
-    """The primitive multiple with a positive leading coefficient, and the sign of the factor."""
-    if polynomial and polynomial.terms[leading(polynomial)] < 0:
-        return primitive(-polynomial), -1
-    return primitive(polynomial), 1
-
-
-class Branch:
+class Branch(Facts):
     """`atoms` are the facts in use. Facts that were rewritten stay known, for lemmas.
 
     `goal` is the atom that stands for the negated claim. `implied` atoms follow from the others,
@@ -44,13 +37,12 @@ class Branch:
     """
 
     def __init__(self, facts: Iterable[Fact] = (), goal: Fact | None = None) -> None:
+        super().__init__()
         self.atoms: dict[Atom, None] = {}
         self.ors: list[Or] = []
         self.goal: Fact | None = None
         self.implied: set[Atom] = set()
         self.used: tuple[Move, ...] = ()
-        self.known: dict[tuple[Polynomial, str, int], Atom] = {}
-        self.steps: list[Lemma | Root | Quotient] = []
         self.refutation: Proof | None = None  # set once two facts plainly clash
         for fact in facts:
             self.assume(fact)
@@ -78,14 +70,6 @@ class Branch:
                 child.implied.add(moved)
         return child
 
-    def find(self, polynomial: Polynomial, *relations: Relation) -> Atom | None:
-        """A known fact about a multiple of the polynomial; for an inequality, a positive one."""
-        normal, sign = _normal(polynomial)
-        for relation in relations:
-            if atom := self.known.get((normal, relation, sign if ">" in relation else 1)):
-                return atom
-        return None
-
     def assume(self, fact: Fact) -> Fact:
         """Take a fact as true, and return the form in which the branch holds it."""
         if isinstance(fact, Or):
@@ -95,8 +79,7 @@ class Branch:
         if earlier := self.find(polynomial, relation):
             return earlier
         self.refutation = self.refutation or self.contradict(fact)
-        normal, sign = _normal(polynomial)
-        self.known[normal, relation, sign if ">" in relation else 1] = fact
+        self.remember(fact)
         if polynomial.degree():
             self.atoms[fact] = None
         return fact
@@ -137,6 +120,17 @@ class Branch:
                 self.goal = held
         return held
 
+    def learn_evidently(self, atom: Atom) -> Atom | None:
+        """Add the atom as a lemma if its negation is evidently false."""
+        otherwise = signs.refute_evidently(self, atom.negation())
+        return self.derive(atom, otherwise, implied=True) if otherwise else None
+
+    def strengthen(self, weak: Atom) -> None:
+        """p >= 0 and p != 0 give p > 0."""
+        strict, nonzero = Atom(weak.polynomial, ">"), self.find(weak.polynomial, "!=")
+        if nonzero:
+            self.replace(weak, strict, lambda: squeezed(nonzero, weak, strict.negation()))
+
     def retire(self, atom: Atom) -> None:
         self.atoms.pop(atom, None)
         if atom == self.goal:
@@ -146,10 +140,6 @@ class Branch:
         self.steps.append(step)
         for fact in step.facts():
             self.assume(fact)
-
-    def close(self, proof: Proof | None) -> Proof | None:
-        """A refutation of the facts that the branch began with."""
-        return proof and assemble(self.steps, proof)
 
     def having(self, *relations: Relation) -> list[Atom]:
         return [atom for atom in self.atoms if atom.relation in relations]

@@ -15,13 +15,14 @@ from flint import fmpq
 from certify.kernel.polynomial import Polynomial
 from certify.kernel.statement import Atom
 from certify.kernel.steps import Block, Identity, Proof, Split
-from certify.proof.lemmas import UNIT, Product, needs
+from certify.proof import signs
+from certify.proof.lemmas import UNIT, Product
+from certify.proof.walk import needs
 from certify.sdp.build.preordering import Ansatz
 from certify.sdp.engines.problem import SolverFailure
 from certify.sdp.exact import assembly
 from certify.sdp.exact.shortening import shortened
 from certify.sdp.exact.solution import GramSolution
-from certify.search import signs
 from certify.search.branch import Branch, Move
 from certify.search.rewrites.simplify import factors
 from certify.search.schedule import Context, Search

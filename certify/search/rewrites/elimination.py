@@ -6,8 +6,8 @@ from certify.algebra.polynomials import ZERO, coefficients, divide, evaluate
 from certify.kernel.polynomial import ONE, Polynomial
 from certify.kernel.statement import Atom, is_auxiliary
 from certify.kernel.steps import Proof
+from certify.proof import signs
 from certify.proof.lemmas import UNIT, Product, rescaled
-from certify.search import signs
 from certify.search.branch import Branch, Move
 from certify.search.rewrites.simplify import factors
 from certify.search.schedule import Context
@@ -28,7 +28,7 @@ def linear_variables(equation: Atom) -> list[str]:
 
 def is_nonzero(branch: Branch, polynomial: Polynomial) -> bool:
     return not polynomial.degree() or all(
-        signs.strict_power(branch, base, 2) or signs.learn_evidently(branch, Atom(base, ">"))
+        signs.strict_power(branch, base, 2) or branch.learn_evidently(Atom(base, ">"))
         for base, _ in factors(polynomial)[1]
     )
 
@@ -129,7 +129,7 @@ def prove_sign(branch: Branch, base: Polynomial, context: Context) -> None:
     guess = evaluate(base, dict.fromkeys(base.variables(), UNIT))
     for signed in (base, -base) if guess >= 0 else (-base, base):
         if weak := prove_weak(branch, signed, context):
-            signs.strengthen(branch, weak)
+            branch.strengthen(weak)
             return
 
 

@@ -11,9 +11,9 @@ from certify.algebra.polynomials import monomial, variables
 from certify.kernel.polynomial import ONE, Polynomial
 from certify.kernel.statement import Atom, is_auxiliary
 from certify.kernel.steps import Identity, Proof, Quotient, Root
+from certify.proof import signs
 from certify.proof.lemmas import UNIT, Product, ratio
 from certify.sdp.build.ideal import Ideal
-from certify.search import signs
 from certify.search.branch import Branch
 from certify.search.rewrites import elimination
 from certify.search.rewrites.homogeneity import Radical, radicals

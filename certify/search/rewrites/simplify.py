@@ -6,8 +6,8 @@ from certify.algebra.polynomials import divide, factor, monomial, multiply
 from certify.kernel.polynomial import ONE, Monomial, Polynomial
 from certify.kernel.statement import Atom, Relation
 from certify.kernel.steps import Block, Identity, Proof
+from certify.proof import signs
 from certify.proof.lemmas import UNIT, Product, ratio, rescaled, squeezed
-from certify.search import signs
 from certify.search.branch import Branch
 
 Factors = tuple[tuple[Polynomial, int], ...]
@@ -51,15 +51,15 @@ def _combine(branch: Branch, atom: Atom) -> None:
                 branch.implied.discard(stronger)
             branch.retire(atom)
         elif branch.find(polynomial, "!="):
-            signs.strengthen(branch, atom)
+            branch.strengthen(atom)
         elif opposite := branch.find(-polynomial, ">="):
             equation = Atom(polynomial, "=")
             branch.derive(equation, lambda: squeezed(equation.negation(), atom, opposite))
     elif relation == "!=":
         for signed in (polynomial, -polynomial):
-            weak = branch.find(signed, ">=") or signs.learn_evidently(branch, Atom(signed, ">="))
+            weak = branch.find(signed, ">=") or branch.learn_evidently(Atom(signed, ">="))
             if weak:
-                signs.strengthen(branch, weak)
+                branch.strengthen(weak)
             if branch.find(signed, ">"):
                 branch.retire(atom)
 
@@ -136,7 +136,7 @@ def _drop_from_equation(branch: Branch, atom: Atom, powers: Factors) -> None:
     dropped, kept = Product(), []
     for base, power in powers:
         for signed in (base, -base):
-            signs.learn_evidently(branch, Atom(signed, ">"))
+            branch.learn_evidently(Atom(signed, ">"))
         if part := signs.strict_power(branch, base, power + power % 2):
             dropped = dropped.times(part)
         else:
@@ -162,7 +162,7 @@ def _drop_from_inequality(branch: Branch, atom: Atom, unit: Polynomial, powers: 
         sign = 0
         for side in (1, -1):
             if not branch.find(base * side, *enough):
-                signs.learn_evidently(branch, Atom(base * side, enough[-1]))
+                branch.learn_evidently(Atom(base * side, enough[-1]))
             if branch.find(base * side, *enough):
                 sign = side
         if strict:

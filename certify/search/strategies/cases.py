@@ -7,7 +7,8 @@ from math import inf, prod
 from certify.kernel.polynomial import Polynomial
 from certify.kernel.statement import Atom
 from certify.kernel.steps import Cases, Proof
-from certify.proof.lemmas import either, needs
+from certify.proof.lemmas import either
+from certify.proof.walk import needs
 from certify.search.branch import Branch, Move
 from certify.search.rewrites.coordinates import box
 from certify.search.rewrites.simplify import factors

@@ -6,12 +6,13 @@ from certify.algebra.polynomials import coefficients
 from certify.kernel.polynomial import ONE, Polynomial
 from certify.kernel.statement import Atom
 from certify.kernel.steps import Block, Identity, Proof
-from certify.proof.lemmas import UNIT, Product, either, needs, ratio
+from certify.proof.lemmas import UNIT, Product, either, ratio
+from certify.proof.signs import evident
+from certify.proof.walk import needs
 from certify.search.branch import Branch, Move
 from certify.search.rewrites.elimination import prove_weak
 from certify.search.rewrites.homogeneity import Radical, radicals
 from certify.search.schedule import Context, Search
-from certify.search.signs import evident
 from certify.search.site import Site
 
 

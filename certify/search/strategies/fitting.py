@@ -11,8 +11,8 @@ from certify.algebra import integers
 from certify.algebra.numbers import from_float, to_float
 from certify.algebra.polynomials import coefficients, combine, evaluate, monomial, monomials, rename
 from certify.kernel.polynomial import ONE, Polynomial
+from certify.proof import signs
 from certify.sdp.engines.problem import Floats
-from certify.search import signs
 from certify.search.hierarchy import Hierarchy
 from certify.search.rewrites.homogeneity import Radical
 

@@ -10,8 +10,9 @@ from certify.algebra.polynomials import rename
 from certify.kernel.polynomial import Polynomial
 from certify.kernel.statement import Atom, is_auxiliary
 from certify.kernel.steps import Proof, Split
-from certify.proof.lemmas import either, needs
+from certify.proof.lemmas import either
 from certify.proof.transport import transported
+from certify.proof.walk import needs
 from certify.sdp.build.symmetry import Renaming
 from certify.search.branch import Branch, Move
 from certify.search.schedule import Search

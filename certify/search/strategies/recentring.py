@@ -2,14 +2,13 @@
 
 from __future__ import annotations
 
-from fractions import Fraction
-
 import numpy as np
 from flint import fmpq
 from scipy import sparse
 from scipy.sparse.linalg import lsqr
 
 from certify.algebra.polynomials import coefficients, substitute
+from certify.algebra.rationals import tidy
 from certify.kernel.polynomial import Polynomial
 from certify.points.descent import local_minima
 from certify.search.branch import Move
@@ -108,18 +107,10 @@ def at_minimiser(site: Site) -> Search:
         context.budget.report("looking for the minimiser")
         budget = context.budget.share(0.2)
         minima = local_minima(-hierarchy.goals[0], hierarchy.generators, budget, count=8)
-        centres = {name: _simple(value) for name, value in minima[0][1].items()} if minima else {}
+        centres = {name: tidy(value) for name, value in minima[0][1].items()} if minima else {}
     old, new = rescaling(centres, {})
     if not old:
         return None
     yield 2e-5 * len(hierarchy.goals[0].terms)
     context.budget.report("moving the origin to the minimiser")
     return (yield from changed(hierarchy.branch, context, old, new, Move.MINIMISER))
-
-
-def _simple(value: float) -> fmpq:
-    """A simple fraction if one is very near, and otherwise a dyadic one."""
-    near = Fraction(value).limit_denominator(1000)
-    if abs(near - value) > 1e-8 * max(1, abs(value)):
-        near = Fraction(round(value * 2**30), 2**30)
-    return fmpq(near.numerator, near.denominator)

@@ -11,7 +11,6 @@ from certify.kernel.polynomial import Polynomial
 from certify.kernel.statement import Atom, is_auxiliary
 from certify.kernel.steps import Identity
 from certify.proof.lemmas import UNIT, Product, ratio
-from certify.search import signs
 from certify.search.branch import Branch, Move
 from certify.search.rewrites.elimination import prove_weak
 from certify.search.schedule import Search
@@ -60,7 +59,7 @@ def by_dropping_slack(site: Site) -> Search:
     branch, context = site.branch.child(move=Move.REDUCTION), site.context
     for tight in _roundings(goal.polynomial):
         slack = tight - goal.polynomial
-        held = signs.learn_evidently(branch, Atom(slack, ">")) or prove_weak(branch, slack, context)
+        held = branch.learn_evidently(Atom(slack, ">")) or prove_weak(branch, slack, context)
         if held:
             break
     else:

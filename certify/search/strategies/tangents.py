@@ -19,8 +19,8 @@ from certify.algebra.polynomials import coefficients, monomial, multiply
 from certify.kernel.polynomial import ONE, Polynomial
 from certify.kernel.statement import Atom
 from certify.kernel.steps import Identity
+from certify.proof import signs
 from certify.proof.lemmas import UNIT, Product, either, ratio, rescaled
-from certify.search import signs
 from certify.search.branch import Branch, Move
 from certify.search.rewrites import elimination
 from certify.search.rewrites.homogeneity import Radical, radicals
