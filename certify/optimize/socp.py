@@ -16,8 +16,8 @@ from flint import fmpq
 from certify.algebra import integers
 from certify.algebra.numbers import to_float
 from certify.algebra.polynomials import combine, primitive
-from certify.kernel.polynomial import ONE, Polynomial
 from certify.algebra.rationals import recognised
+from certify.kernel.polynomial import ONE, Polynomial
 from certify.sdp.build.ansatz import Ansatz
 from certify.sdp.build.cone import SpectrahedralCone, pruned
 
