@@ -14,8 +14,8 @@ from certify.algebra.polynomials import monomial
 from certify.kernel.polynomial import Monomial, Polynomial
 from certify.kernel.statement import Atom, Relation
 from certify.kernel.steps import Block
+from certify.proof.lemmas import Multiples, merged
 from certify.sdp.build.preordering import times_vector as times_vector
-from certify.sdp.exact.assembly import Multiples, merged
 
 
 class Condition(NamedTuple):

@@ -25,6 +25,7 @@ from certify.programs.modelling.conditions import (
     by_unknown,
     split,
 )
+from certify.proof.lemmas import merged
 from certify.runtime.budget import Budget
 from certify.runtime.stages import stage
 from certify.sdp.build.ansatz import Ansatz
@@ -35,7 +36,6 @@ from certify.sdp.build.preordering import Preordering, Summand
 from certify.sdp.build.restriction import weakened
 from certify.sdp.build.scales import Units, in_units, units_for
 from certify.sdp.engines.problem import SolverFailure
-from certify.sdp.exact.assembly import merged
 from certify.sdp.exact.solution import Failure, GramSolution, solve
 
 OBJECTIVE = "?"

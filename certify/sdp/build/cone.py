@@ -125,10 +125,6 @@ class SpectrahedralCone:
     def equilibrated(self) -> Equilibration:
         return Equilibration(self)
 
-    @property
-    def model(self) -> Equilibration:
-        return self.equilibrated
-
     def describe(self) -> str:
         sizes = sorted((block.size for block in self.blocks), reverse=True)
         shown = ", ".join(map(str, sizes[:6])) + (f", ... ({len(sizes)})" if sizes[6:] else "")
