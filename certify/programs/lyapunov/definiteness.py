@@ -7,17 +7,19 @@ the equilibrium moved to the origin, where pruning removes the monomials that ca
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from contextlib import suppress
 from functools import partial
-from typing import Any, NamedTuple
+from math import comb
+from typing import NamedTuple
 
-from flint import fmpq_mat
+from flint import fmpq
 
-from certify.algebra.polynomials import content, derivative, evaluate, monomial, monomials, multiply
+from certify.algebra.polynomials import content, monomial, monomials
 from certify.kernel.polynomial import ONE, Polynomial
-from certify.kernel.statement import Atom, Problem
-from certify.kernel.steps import Block, Identity, Proof, Split
-from certify.programs.lyapunov.dynamics import Dynamics, cleared
+from certify.kernel.statement import Atom, Fact, Problem
+from certify.kernel.steps import Block, Cases, Identity, Proof, Split
+from certify.points.refute import counterexample
+from certify.programs.lyapunov.dynamics import Dynamics
 from certify.programs.modelling.conditions import (
     Condition,
     Found,
@@ -26,21 +28,25 @@ from certify.programs.modelling.conditions import (
     degree_of,
     generic,
 )
-from certify.programs.modelling.proofs import branches, by_cases, identity, refutation
+from certify.programs.modelling.proofs import identity, refutation, set_of
 from certify.programs.modelling.scales import in_units
 from certify.programs.modelling.system import find
 from certify.proof.lemmas import UNIT
-from certify.runtime.budget import Budget
+from certify.runtime.budget import Budget, OutOfTime
 from certify.sdp.build.symmetry import Parities
 from certify.sdp.exact.solution import Failure
 from certify.search.schedule import Options
 
+_SMALL = 200  # terms of a V whose conditions are built in no time
+_SHARES = (fmpq(1, 8), fmpq(1, 128), fmpq(1, 2**16))
+
 
 class Dominance(NamedTuple):
-    """A polynomial is `margin` plus the terms of `representation`."""
+    """A `lemma` that some polynomial less its margin is nonnegative, in the user's coordinates."""
 
-    margin: Polynomial  # about the origin
-    representation: Representation
+    lemma: Atom
+    proof: Proof  # refutes the negation of the lemma
+    powers: list[tuple[fmpq, str, int]]  # the margin: weights of (x - centre)^exponent
 
 
 class Candidate(NamedTuple):
@@ -54,68 +60,48 @@ class Candidate(NamedTuple):
 class Inequalities:
     def __init__(self, dynamics: Dynamics) -> None:
         self.dynamics = dynamics
-        self.rates, self.inverses = dynamics.quotients()
-        self.values = dict(dynamics.centre)  # at the equilibrium, with the inverses
-        self.signs: list[Atom] = []
-        for inverse in self.inverses:
-            value = evaluate(inverse.args[0], self.values)
-            self.values[inverse.name] = 1 / value
-            self.signs.append(Atom(inverse.args[0] * (1 if value > 0 else -1), ">"))
-
-    def change(self, function: Polynomial) -> Polynomial:
-        return Polynomial.sum(derivative(function, x) * rate for x, rate in self.rates.items())
+        self.names = dynamics.names
+        self.surface = dynamics.centred(dynamics.equations)
 
     def decrease(self, function: Polynomial) -> Polynomial:
         """The numerator of -dV/dt. Both it and V are about the origin."""
-        change = self.change(self.dynamics.moved(function, -1))
-        return self.dynamics.moved(-cleared(change, self.inverses, self.signs).numerator, 1)
-
-    def is_unstable(self) -> bool:
-        """Whether the linearisation certainly has an eigenvalue in the open right half-plane."""
-        rows = []
-        for rate in self.rates.values():
-            numerator, factors, _ = cleared(rate, self.inverses, self.signs)
-            divisor = evaluate(multiply(fact.polynomial for fact in factors), self.values)
-            rows.append(
-                [evaluate(derivative(numerator, x), self.values) / divisor for x in self.rates]
-            )
-        roots: Any = fmpq_mat(rows).charpoly().complex_roots()  # balls, with multiplicities
-        return any(root.real > 0 for root, _ in roots)
+        dynamics = self.dynamics
+        change = dynamics.change(dynamics.moved(function, -1))
+        return dynamics.moved(-dynamics.cleared(change).numerator, 1)
 
     def template(self, degree: int) -> Polynomial:
         """Averaging keeps V valid, so it may share the sign symmetries of the system."""
-        invariants = [self.dynamics.offset(x) * rate for x, rate in self.rates.items()]
-        invariants += [monomial([inverse.name]) for inverse in self.inverses]
-        invariants += [atom.polynomial for atom in (*self.signs, *self.dynamics.bounds)]
-        parities = Parities(self.dynamics.moved(p, 1) for p in invariants)
-        basis = (m for m in monomials(self.rates, degree, 2) if not parities.of(m))
+        dynamics = self.dynamics
+        invariants = [dynamics.flow.offset(x) * rate for x, rate in dynamics.polynomials.items()]
+        invariants += [monomial([inverse.name]) for inverse in dynamics.inverses]
+        invariants += [p for p, _ in (*dynamics.signs, *dynamics.bounds, *dynamics.equations)]
+        parities = Parities(dynamics.moved(p, 1) for p in invariants)
+        basis = (m for m in monomials(self.names, degree, 2) if not parities.of(m))
         return generic("V", map(monomial, basis))
 
     def margin(self, owner: str, polynomial: Polynomial) -> Polynomial:
         """A margin with unknown coefficients, within the degree of the polynomial."""
         top = degree_of(polynomial)
         powers = range(2, max(top, 2) + 1, 2)
-        return generic(owner, (monomial([x] * k) for x in self.rates for k in powers))
+        return generic(owner, (monomial([x] * k) for x in self.names for k in powers))
 
     def is_full(self, margin: Polynomial) -> bool:
-        return margin.variables() >= self.rates.keys()
+        return margin.variables() >= set(self.names)
 
     def nonzero(self, margin: Polynomial) -> list[Condition]:
         """The coefficients of each variable add up to 1 or more, which also fixes a scale."""
-        sums = ({m[:1]: c for m, c in margin.terms.items() if m[1] == x} for x in self.rates)
+        sums = ({m[:1]: c for m, c in margin.terms.items() if m[1] == x} for x in self.names)
         return [Condition(Polynomial(terms) - 1) for terms in sums]
-
-    def centred(self, facts: Sequence[Atom]) -> tuple[Atom, ...]:
-        return tuple(Atom(self.dynamics.moved(p, 1), relation) for p, relation in facts)
 
     def search(self, degree: int, extra: int, budget: Budget) -> Candidate | None:
         """A V of this degree that is positive everywhere, and does not increase on the region."""
+        budget.check(heavy=comb(len(self.names) + degree, degree) > _SMALL)
         function = self.template(degree)
-        decrease = self.decrease(function)
+        decrease, bounds = self.decrease(function), self.dynamics.centred(self.dynamics.bounds)
         margins = self.margin("p", function), self.margin("d", decrease)
         conditions = [
-            Condition(function - margins[0]),
-            self.on(decrease - margins[1], self.centred(self.dynamics.bounds), extra),
+            self.on(function - margins[0], (), 0),
+            self.on(decrease - margins[1], bounds, extra),
             *self.nonzero(margins[0]),
         ]
         found = find(conditions, budget, signed(*margins))
@@ -124,65 +110,105 @@ class Inequalities:
         plain = in_units(assigned(function, found.values), self.dynamics.units, -1)
         found = found.scaled(1 / content(plain))
         whole = self.dynamics.moved(assigned(function, found.values), -1)
-        return Candidate(whole, *(self.read(found, k, m) for k, m in enumerate(margins)))
+        return Candidate(whole, *(self.read(found, k, conditions[k], margins[k]) for k in (0, 1)))
 
-    def dominance(
-        self, polynomial: Polynomial, facts: tuple[Atom, ...], extra: int, budget: Budget
+    def examine(self, function: Polynomial, budget: Budget) -> Candidate:
+        """A known V, with as much of its dominance as is found."""
+        dynamics, candidate = self.dynamics, Candidate(function)
+        budget.check(heavy=len(function.terms) > _SMALL or function.degree() > 12)
+        centred, bounds = dynamics.moved(function, 1), dynamics.bounds
+        dominance = self.by_prover if dynamics.large else self.by_squares
+        with suppress(OutOfTime):
+            candidate = Candidate(function, dominance(centred, (), budget))
+            return candidate._replace(decreasing=dominance(self.decrease(centred), bounds, budget))
+        return candidate
+
+    def by_squares(
+        self, polynomial: Polynomial, bounds: tuple[Atom, ...], budget: Budget
     ) -> Dominance | None:
-        """For a known polynomial and facts, about the origin."""
-        margin = self.margin("d", polynomial)
-        found = find([self.on(polynomial - margin, facts, extra)], budget, signed(margin))
-        return None if isinstance(found, Failure) else self.read(found, 0, margin)
+        """For a known polynomial about the origin. One program finds the margin and the proof."""
+        margin, facts = self.margin("d", polynomial), self.dynamics.centred(bounds)
+        for extra in (0, 2, 4)[: 1 + bool(bounds) + (bool(bounds) and len(self.names) <= 3)]:
+            condition = self.on(polynomial - margin, facts, extra)
+            found = find([condition], budget, signed(margin))
+            if not isinstance(found, Failure) and (full := self.read(found, 0, condition, margin)):
+                return full
+        return None
+
+    def by_prover(
+        self, polynomial: Polynomial, bounds: tuple[Atom, ...], budget: Budget
+    ) -> Dominance | None:
+        """The margin is a part of the polynomial's own powers, and the prover exploits sparsity."""
+        dynamics, lowest = self.dynamics, dict[str, Polynomial]()
+        for m, value in sorted(polynomial.terms.items()):
+            if len(set(m)) == 1 and len(m) % 2 == 0 and value > 0:
+                lowest.setdefault(m[0], monomial(m) * value)
+        for share in _SHARES if lowest.keys() >= set(self.names) else ():
+            margin = Polynomial.sum(lowest.values()) * share
+            lemma = Atom(dynamics.moved(polynomial - margin, -1), ">=")
+            facts = [*bounds, *dynamics.equations, lemma.negation()]
+            opposite = set_of([f"{p} {relation} 0" for p, relation in facts], dynamics.limits)
+            if counterexample(opposite, budget, 1) is None:
+                proof = refutation(facts, Options(), dynamics.limits, budget)
+                return None if proof is None else Dominance(lemma, proof, self.powers(margin))
+        return None
 
     def on(self, polynomial: Polynomial, facts: tuple[Atom, ...], extra: int) -> Condition:
         """Multipliers vanish at the equilibrium, so they need degree 2 at least."""
         own = degree_of(polynomial)
         degree = max([own, *(fact.polynomial.degree() + 2 for fact in facts)])
-        return Condition(polynomial, ">=", facts, degree=degree + extra)
+        return Condition(polynomial, ">=", (*facts, *self.surface), degree=degree + extra)
 
-    def read(self, found: Found, index: int, margin: Polynomial) -> Dominance | None:
-        known = assigned(margin, found.values)
-        return Dominance(known, found.representations[index]) if self.is_full(known) else None
+    def read(
+        self, found: Found, index: int, condition: Condition, margin: Polynomial
+    ) -> Dominance | None:
+        known, back = assigned(margin, found.values), partial(self.dynamics.moved, sign=-1)
+        if not self.is_full(known):
+            return None
+        lemma = Atom(back(assigned(condition.polynomial, found.values)), ">=")
+        proof = identity(lemma, found.representations[index].mapped(back))
+        return Dominance(lemma, proof, self.powers(known))
 
-    def above_margin(self, polynomial: Polynomial, dominance: Dominance) -> tuple[Atom, Proof]:
-        """The polynomial is at least its margin; in the user's coordinates."""
-        back = partial(self.dynamics.moved, sign=-1)
-        atom = Atom(polynomial - back(dominance.margin), ">=")
-        return atom, identity(atom, dominance.representation.mapped(back))
+    def powers(self, margin: Polynomial) -> list[tuple[fmpq, str, int]]:
+        terms = sorted(in_units(margin, self.dynamics.units, -1).terms.items())
+        return [(weight, m[0], len(m)) for m, weight in terms]
 
     def positive(self, problem: Problem, polynomial: Polynomial, dominance: Dominance) -> Proof:
         """Refute -polynomial >= 0, where the last given says that the point is another one."""
-        lemma, otherwise = self.above_margin(polynomial, dominance)
+        lemma, otherwise, powers = dominance
         known = [Block((atom,), (ONE,), (UNIT,)) for atom in (lemma, Atom(-polynomial, ">="))]
-        terms = sorted(in_units(dominance.margin, self.dynamics.units, -1).terms.items())
-        elsewhere = problem.hypotheses[-1:]
+        roots = [self.dynamics.flow.offset(x) ** (exponent // 2) for _, x, exponent in powers]
+        squares = [Block((), (r,), (p[0],)) for r, p in zip(roots, powers, strict=True)]
 
-        def case(nonzero: Atom) -> Proof:
+        def case(nonzero: Fact) -> Proof:
+            assert isinstance(nonzero, Atom)
             (name,) = nonzero.polynomial.variables()
-            power, weight = next((m, c) for m, c in terms if m[0] == name)
-            rest = [
-                (self.dynamics.offset(m[0]) ** (len(m) // 2), c) for m, c in terms if m != power
-            ]
-            squares = [Block((), (square,), (c,)) for square, c in rest]
-            return (Identity(weight, (nonzero,) * (len(power) // 2), (*known, *squares)),)
+            k = next(k for k, (_, x, _) in enumerate(powers) if x == name)
+            weight, _, exponent = powers[k]
+            rest = (*known, *squares[:k], *squares[k + 1 :])
+            return (Identity(weight, (nonzero,) * (exponent // 2), rest),)
 
-        cases = by_cases(elsewhere, (case(atom) for (atom,) in branches(elsewhere)))
-        return Split(lemma, otherwise), *cases
+        elsewhere = problem.hypotheses[-1]
+        if isinstance(elsewhere, Atom):
+            return Split(lemma, otherwise), *case(elsewhere)
+        cases = tuple(case(atom) for (atom,) in elsewhere.cases)
+        return Split(lemma, otherwise), Cases(elsewhere, cases)
 
     def decreasing(
         self, problem: Problem, function: Polynomial, dominance: Dominance, budget: Budget
     ) -> Proof | None:
-        change = self.change(function)
-        numerator, factors, multiples = cleared(change, self.inverses, self.signs)
+        dynamics = self.dynamics
+        change = dynamics.change(function)
+        numerator, factors, multiples = dynamics.cleared(change)
         steps: list[Split] = []
-        for k, sign in enumerate(self.signs):
-            earlier = [fact for inverse in self.inverses[:k] for fact in inverse.facts()]
-            facts = [*self.dynamics.bounds, *earlier, *self.signs[:k], sign.negation()]
-            proof = refutation(facts, Options(), problem.limits, budget)
+        for k, sign in enumerate(dynamics.signs):
+            earlier = [fact for inverse in dynamics.inverses[:k] for fact in inverse.facts()]
+            facts = [*dynamics.bounds, *dynamics.equations, *earlier, *dynamics.signs[:k]]
+            proof = refutation([*facts, sign.negation()], Options(), problem.limits, budget)
             if proof is None:
                 return None
             steps.append(Split(sign, proof))
-        if self.inverses:
+        if dynamics.inverses:
             atom = Atom(numerator, ">=")
             product = Block((*factors, Atom(change, ">=")), (ONE,), (UNIT,))
             opposite = tuple((-multiplier, equation) for multiplier, equation in multiples)

@@ -2,24 +2,31 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Iterable, Mapping
 from copy import copy
 from typing import NamedTuple
 
-from flint import fmpq
+from flint import fmpq, fmpq_mat
 
 from certify import language
 from certify.algebra.numbers import Point
-from certify.algebra.polynomials import coefficients, derivative, monomial, substitute
+from certify.algebra.polynomials import coefficients, evaluate, monomial, multiply, substitute
+from certify.answers.flows import Flow, gradient
 from certify.kernel.errors import InputError, Limits
 from certify.kernel.polynomial import ONE, Polynomial
 from certify.kernel.statement import Atom, Auxiliary, Problem, Statement
-from certify.kernel.syntax import parse
+from certify.kernel.syntax import NAME, parse
+from certify.language.reader import Canonical
 from certify.language.source import brief
-from certify.programs.modelling.expressions import Expression, names_of, number
+from certify.programs.modelling.expressions import Expression, Scope, names_of, number
 from certify.programs.modelling.proofs import set_of
 from certify.programs.modelling.scales import Units, in_units, units_for
+from certify.runtime.budget import Budget
+from certify.runtime.expansion import expand
 from certify.terms.evaluation import Evaluation, Undefined
+
+_FEW = 6  # variables
 
 
 class Cleared(NamedTuple):
@@ -31,30 +38,48 @@ class Cleared(NamedTuple):
 
 
 class Dynamics:
-    """dx/dt = rates[x], checked to vanish at `centre`, which lies strictly inside `region`."""
+    """dx/dt = rates[x], checked to vanish at `centre`, which lies inside `region`."""
 
-    def __init__(self, field: object, equilibrium: object, region: object, limits: Limits) -> None:
-        if not isinstance(field, Mapping) or not field:
-            raise InputError('the field must map each variable to its rate, as in {"x": "-x^3"}')
-        self.limits, self.names = limits, names_of(list(field))
-        rates = [v.to_sympy() if isinstance(v, Expression) else v for v in field.values()]
-        texts, self.region = language.terms([*rates, *self.names], region, limits)
-        self.rates = dict(zip(self.names, texts, strict=False))
+    def __init__(
+        self,
+        rates: dict[str, str],
+        equilibrium: object,
+        region: tuple[str, ...],
+        limits: Limits,
+        budget: Budget,
+    ) -> None:
+        self.rates, self.names, self.limits = rates, list(rates), limits
+        budget.check(heavy=len(rates) > _FEW)
+        expand(Statement((*region, *(f"{f} = 0" for f in rates.values())), "false"), limits, budget)
         self.centre = self._equilibrium(equilibrium)
-        self._set_region(self.region)
+        self._set_region(region)
         self._check_rates()
+        problem = Problem(self.flow.whole(), limits)
+        self.inverses = list(problem.auxiliaries.values())
+        self.polynomials = {x: problem.term(parse(text, limits)) for x, text in rates.items()}
+        self.values = dict(self.centre)  # at the equilibrium, with the inverses
+        self.signs: list[Atom] = []  # that each denominator keeps its sign there
+        for inverse in self.inverses:
+            value = evaluate(inverse.args[0], self.values)
+            self.values[inverse.name] = 1 / value
+            self.signs.append(Atom(inverse.args[0] * (1 if value > 0 else -1), ">"))
 
-    def within(self, region: str) -> Dynamics:
-        """The same system on another region, in canonical syntax."""
+    @property
+    def large(self) -> bool:
+        """Whether a V with all coefficients unknown is costly."""
+        return len(self.names) > _FEW
+
+    def within(self, formula: str) -> Dynamics:
+        """The same system on the part of its region where a formula in canonical syntax holds."""
         other = copy(self)
-        other._set_region((region,))
+        other._set_region((*self.flow.region, formula))
         return other
 
     def _equilibrium(self, equilibrium: object) -> dict[str, fmpq]:
         if equilibrium is None:
             equilibrium = [0] * len(self.names)
         if isinstance(equilibrium, Mapping):
-            names, values = names_of(list(equilibrium)), list(equilibrium.values())
+            names, values = _states(equilibrium), list(equilibrium.values())
         elif isinstance(equilibrium, Iterable) and not isinstance(equilibrium, str | set):
             names, values = self.names, list(equilibrium)
         else:
@@ -66,22 +91,32 @@ class Dynamics:
 
     def _set_region(self, region: tuple[str, ...]) -> None:
         """The region sets the units, so that its size is near 1."""
-        self.region = region
-        self.bounds = self._bounds()
+        atoms = self._constraints(region)
+        self.bounds = tuple(atom for atom in atoms if atom.relation != "=")
+        self.equations = tuple(atom for atom in atoms if atom.relation == "=")
+        self.flow = Flow(self.rates, self.centre, region, tuple(p for p, _ in self.equations))
         self.units: Units = {}
-        self.units = units_for(self.moved(atom.polynomial, 1) for atom in self.bounds)
+        self.units = units_for(self.moved(atom.polynomial, 1) for atom in atoms)
 
-    def _bounds(self) -> tuple[Atom, ...]:
-        problem = set_of(self.region, self.limits)
+    def _constraints(self, region: tuple[str, ...]) -> list[Atom]:
+        problem = set_of(region, self.limits)
         self.require_known(problem.variables, "the region")
-        atoms = tuple(f for f in problem.facts if isinstance(f, Atom) and ">" in f.relation)
+        atoms = [f for f in problem.facts if isinstance(f, Atom) and f.relation != "!="]
         if problem.auxiliaries or len(atoms) < len(problem.facts):
-            raise InputError("the region must be given by polynomial inequalities, without `or`")
-        for atom in atoms:
-            if Point.rational(self.centre).sign(atom.polynomial) <= 0:
+            raise InputError(
+                "the region must be given by polynomial inequalities and equations, without `or`"
+            )
+        for polynomial, relation in atoms:
+            sign, text = Point.rational(self.centre).sign(polynomial), brief(str(polynomial))
+            if relation == "=" and sign:
+                raise InputError(
+                    f"the equilibrium {self.place()} must satisfy the equations of the region, "
+                    f"but {text} is not zero there"
+                )
+            if relation != "=" and sign <= 0:
                 raise InputError(
                     f"the equilibrium {self.place()} must lie strictly inside the region, "
-                    f"but {brief(str(atom.polynomial))} is not positive there"
+                    f"but {text} is not positive there"
                 )
         return atoms
 
@@ -108,16 +143,6 @@ class Dynamics:
     def place(self) -> str:
         return ", ".join(f"{x} = {value}" for x, value in self.centre.items())
 
-    def elsewhere(self) -> str:
-        return " or ".join(f"{x} != {value}" for x, value in self.centre.items())
-
-    def offset(self, name: str) -> Polynomial:
-        return monomial([name]) - self.centre[name]
-
-    def distance(self) -> Polynomial:
-        """The square of the distance from the equilibrium."""
-        return Polynomial.sum(self.offset(x) ** 2 for x in self.names)
-
     def moved(self, polynomial: Polynomial, sign: int) -> Polynomial:
         """With sign 1, into `units` about the equilibrium; with sign -1, back."""
         images = {x: monomial([x]) + sign * value for x, value in self.centre.items() if value}
@@ -125,21 +150,62 @@ class Dynamics:
             return in_units(substitute(polynomial, images), self.units)
         return substitute(in_units(polynomial, self.units, -1), images)
 
-    def change(self, function: Polynomial | None = None) -> str:
-        """dV/dt as text, with the rates as they were written. Without V, just their sum."""
-        return " + ".join(
-            f"({derivative(function, x) if function is not None else 1})*({rate})"
-            for x, rate in self.rates.items()
-        )
+    def centred(self, facts: Iterable[Atom]) -> tuple[Atom, ...]:
+        return tuple(Atom(self.moved(p, 1), relation) for p, relation in facts)
 
-    def quotients(self) -> tuple[dict[str, Polynomial], list[Auxiliary]]:
-        """The rates as polynomials in the inverses, which are numbered as in `change`."""
-        problem = Problem(Statement((), f"{self.change()} < 0"), self.limits)
-        rates = {x: problem.term(parse(text, self.limits)) for x, text in self.rates.items()}
-        return rates, list(problem.auxiliaries.values())
+    def change(self, function: Polynomial) -> Polynomial:
+        """The derivative along the flow, in the variables and the inverses."""
+        slopes = gradient(function)
+        return Polynomial.sum(slopes[x] * f for x, f in self.polynomials.items() if x in slopes)
+
+    def cleared(self, term: Polynomial) -> Cleared:
+        return _cleared(term, self.inverses, self.signs)
+
+    def jacobian(self) -> fmpq_mat:
+        """At the equilibrium, where the numerator of each rate is zero."""
+        rows = []
+        for rate in self.polynomials.values():
+            numerator, factors, _ = self.cleared(rate)
+            divisor = evaluate(multiply(fact.polynomial for fact in factors), self.values)
+            slopes = {x: evaluate(p, self.values) for x, p in gradient(numerator).items()}
+            rows.append([slopes.get(x, 0) / divisor for x in self.names])
+        return fmpq_mat(rows)
 
 
-def cleared(term: Polynomial, inverses: list[Auxiliary], positive: list[Atom]) -> Cleared:
+def read(
+    field: object,
+    equilibrium: object,
+    region: object,
+    function: object,
+    limits: Limits,
+    budget: Budget,
+) -> tuple[Dynamics, Polynomial | None]:
+    """A user's system, and the V that comes with it. The texts are read as one problem."""
+    if not isinstance(field, Mapping) or not field:
+        raise InputError('the field must map each variable to its rate, as in {"x": "-x^3"}')
+    names = _states(field)
+    terms = [*field.values(), *map(Canonical, names), *([] if function is None else [function])]
+    terms = [Canonical(Scope(limits).read(v)) if isinstance(v, Expression) else v for v in terms]
+    texts, region = language.terms(terms, region, limits, names)
+    dynamics = Dynamics(dict(zip(names, texts, strict=False)), equilibrium, region, limits, budget)
+    if function is None:
+        return dynamics, None
+    expand(Statement((), f"{texts[-1]} = 0"), limits, budget)
+    polynomial = language.polynomial(Canonical(texts[-1]), limits)
+    dynamics.require_known(polynomial.variables(), "the function")
+    return dynamics, polynomial
+
+
+def _states(keys: Iterable[object]) -> list[str]:
+    """A key can only be a name, so its own spelling raises no doubt."""
+    return names_of([Canonical(k) if isinstance(k, str) and _is_name(k) else k for k in keys])
+
+
+def _is_name(text: str) -> bool:
+    return re.fullmatch(NAME, text) is not None
+
+
+def _cleared(term: Polynomial, inverses: list[Auxiliary], positive: list[Atom]) -> Cleared:
     """Multiply the inverses away, by the facts `positive` that each denominator has a sign."""
     factors: list[Atom] = []
     multiples: list[tuple[Polynomial, Atom]] = []

@@ -26,61 +26,57 @@ from certify.sdp.exact.solution import Failure
 _BOUND = monomial([unknown("bound")])
 
 
-def containment(dynamics: Dynamics, function: Polynomial, level: fmpq) -> Statement:
-    parts = dynamics.region if len(dynamics.region) == 1 else [f"({g})" for g in dynamics.region]
-    return Statement((f"{function} <= {level}",), " and ".join(parts))
-
-
 def largest_level(
     dynamics: Dynamics, function: Polynomial, budget: Budget
 ) -> tuple[fmpq, Certificate] | None:
     """A level near the largest at which V <= level implies the region."""
     centred = dynamics.moved(function, 1)
     outsides = [Atom(-dynamics.moved(atom.polynomial, 1), ">=") for atom in dynamics.bounds]
-    optima = [_bounds(centred, outside, 1e-3, budget) for outside in outsides]
+    optima = [_bounds(dynamics, centred, outside, 1e-3, budget) for outside in outsides]
     levels = [-value for value in max(filter(None, optima), default=[]) if value < 0]
     levels += [min(levels, default=fmpq(16)) / 4**k for k in range(1, 9)]
-    return _first_proved(
-        dynamics, ((c, containment(dynamics, function, c)) for c in levels), budget
-    )
+    return _first_proved(dynamics, ((c, dynamics.flow.inside(function, c)) for c in levels), budget)
 
 
 def enclosing_ball(
     dynamics: Dynamics, function: Polynomial, level: fmpq, budget: Budget
 ) -> tuple[fmpq, Certificate] | None:
     """The square of a radius, at which a ball around the equilibrium holds V <= level."""
-    distance = dynamics.distance()
+    distance = dynamics.flow.distance()
     inside = Atom(-dynamics.moved(function, 1) + level, ">=")
-    radii = _bounds(-dynamics.moved(distance, 1), inside, 0.1, budget)
+    radii = _bounds(dynamics, -dynamics.moved(distance, 1), inside, 0.1, budget)
     radii += [max(radii, default=fmpq(1)) * 100**k for k in (1, 2)]
-    given = (f"{function} <= {level}",)
     return _first_proved(
-        dynamics, ((r, Statement(given, f"{distance} <= {r}")) for r in radii), budget
+        dynamics, ((r, dynamics.flow.bounded(function, level, r)) for r in radii), budget
     )
 
 
 def radially_unbounded(
     dynamics: Dynamics, function: Polynomial, budget: Budget
-) -> Certificate | None:
-    """The distance from the equilibrium is bounded by a polynomial in V."""
-    distance = dynamics.distance()
+) -> tuple[fmpq, int, Certificate] | None:
+    """A factor and a power of V that bound the distance from the equilibrium."""
+    distance = dynamics.flow.distance()
     for power in (1, 2, 3, 4):
         gap = _BOUND * (function**power + 1) - distance
-        found = find([Condition(gap)], budget)
+        found = find([Condition(gap, ">=", dynamics.equations)], budget)
         if not isinstance(found, Failure):
-            claim = f"{assigned(_BOUND, found.values)}*(({function})^{power} + 1) >= {distance}"
+            factor = assigned(_BOUND, found.values).constant_term()
+            statement = dynamics.flow.proper(function, factor, power)
             proof = identity(Atom(assigned(gap, found.values), ">="), found.representations[0])
-            return certified(Statement((), claim), proof, dynamics.limits)
+            return factor, power, certified(statement, proof, dynamics.limits)
     return None
 
 
-def _bounds(polynomial: Polynomial, fact: Atom, tolerance: float, budget: Budget) -> list[fmpq]:
+def _bounds(
+    dynamics: Dynamics, polynomial: Polynomial, fact: Atom, tolerance: float, budget: Budget
+) -> list[fmpq]:
     """Short numbers at and above the least that, when added, make the polynomial nonnegative."""
     size = TEN ** magnitude(max(map(abs, polynomial.terms.values())))
     polynomial = polynomial * (1 / size) + _BOUND
+    facts = (fact, *dynamics.centred(dynamics.equations))
     for extra in (0, 2):
         degree = max(polynomial.degree(), fact.polynomial.degree()) + extra
-        optimum = least([Condition(polynomial, ">=", (fact,), degree=degree)], _BOUND, budget)
+        optimum = least([Condition(polynomial, ">=", facts, degree=degree)], _BOUND, budget)
         if optimum is not None:
             return [goal * size for goal in islice(dict.fromkeys(goals(optimum, tolerance)), 3)]
     return []
