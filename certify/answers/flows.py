@@ -41,13 +41,9 @@ class Flow(NamedTuple):
     def punctured(self) -> tuple[str, ...]:
         return *self.region, " or ".join(f"{x} != {value}" for x, value in self.centre.items())
 
-    def smooth(self, term: Auxiliary, argument: str) -> Statement | None:
-        """That an auxiliary is smooth on the region. None for an operation that need not be."""
-        match term.op:
-            case "inverse":
-                return Statement(self.region, f"{argument} != 0")
-            case "root" | "min" | "max":
-                return None
+    def smooth(self, term: Auxiliary, argument: str) -> Statement:
+        """That an auxiliary is smooth on the region, given the text of its argument."""
+        return Statement(self.region, str(smoothness(term)).format(argument))
 
     def invariance(self, invariant: Polynomial, cofactors: Sequence[str]) -> Statement:
         """The invariants obey a linear differential equation, so they stay zero."""
@@ -83,6 +79,21 @@ class Flow(NamedTuple):
         """The distance from the equilibrium is bounded by a polynomial in V."""
         claim = f"{factor}*(({function})^{power} + 1) >= {self.distance()}"
         return Statement(self.surface(), claim)
+
+
+def smoothness(term: Auxiliary) -> str | None:
+    """What the argument must satisfy. It is empty if any will do, and None for a kink."""
+    match term.op:
+        case "inverse":
+            return "{} != 0"
+        case "root" | "log":
+            return "{} > 0"
+        case "asin" | "acos":
+            return "({})^2 < 1"
+        case "exp" | "sin" | "cos" | "atan" | "pi":
+            return ""
+        case "min" | "max":
+            return None
 
 
 def sublevel(function: Polynomial, level: fmpq) -> str:

@@ -8,7 +8,7 @@ from flint import fmpq
 
 from certify.answers import claims
 from certify.answers.audit import Audit, Finding, listed, member, names, status
-from certify.answers.flows import Flow, sublevel
+from certify.answers.flows import Flow, smoothness, sublevel
 from certify.answers.points import Witness
 from certify.kernel.document import array, record, require
 from certify.kernel.polynomial import Polynomial
@@ -56,6 +56,8 @@ class _Posed:
         self.flow = Flow(rates, centre, region, tuple(p for p, r in atoms if r == "="))
         self.local = len(self.flow.invariants) < len(atoms)
         self.auxiliaries = list(audit.problem(*self.flow.whole()).auxiliaries.values())
+        require(None not in map(smoothness, self.auxiliaries), "the field need not be smooth")
+        self.singular = list(filter(smoothness, self.auxiliaries))
         self.words = [f"d{x}/dt = {rate}" for x, rate in rates.items()]
         self.words += [f"equilibrium {self.point.words}", *(f"region {text}" for text in region)]
         self.function: Polynomial | None = None
@@ -115,11 +117,8 @@ class _Posed:
     def smooth(self, term: Auxiliary, argument: object) -> Statement:
         """The argument as it is written holds earlier auxiliaries only, which are then defined."""
         text = self.audit.term(argument)
-        require(parse(text, self.audit.limits) == term.source, "a denominator is not the field's")
-        statement = self.flow.smooth(term, text)
-        require(statement, "the field need not be smooth")
-        assert statement
-        return statement
+        require(parse(text, self.audit.limits) == term.source, "a term is not the one of the field")
+        return self.flow.smooth(term, text)
 
     def stable(self, answer: object, evidence: object, choosing: bool) -> list[str]:
         fields = record(answer, "status function", "level radius_squared")
@@ -163,8 +162,8 @@ class _Posed:
         """Check what every proof of stability needs. The evidence has `more` keys besides."""
         proofs = record(evidence, f"smooth invariants positive decreasing {more}")
         audit, flow = self.audit, self.flow
-        entries = listed(proofs["smooth"], len(self.auxiliaries))
-        for term, entry in zip(self.auxiliaries, entries, strict=True):
+        entries = listed(proofs["smooth"], len(self.singular))
+        for term, entry in zip(self.singular, entries, strict=True):
             fields = record(entry, "term proof")
             statement = self.smooth(term, fields["term"])
             audit.proves("the field's being smooth", *statement, fields["proof"])
@@ -210,10 +209,10 @@ class _Posed:
         match condition:
             case "smooth":
                 source = parse(self.audit.term(argument), self.audit.limits)
-                terms = [term for term in self.auxiliaries if term.source == source]
-                require(terms, "a denominator is not the field's")
-                statement = self.smooth(terms[0], argument)
-                return statement, f"the field needs {statement.prove}, which fails in the region"
+                terms = [term for term in self.singular if term.source == source]
+                require(terms, "a term is not the one of the field")
+                needs = " and ".join(self.smooth(term, argument).prove for term in terms)
+                return Statement(self.flow.region, needs), f"the field needs {needs}, which fails"
             case "zero":
                 return self.flow.zero(self.own_function()), "V is not zero"
             case "positive":

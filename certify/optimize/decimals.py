@@ -6,7 +6,6 @@ from fractions import Fraction
 
 from flint import fmpq
 
-from certify.algebra.rationals import recognised as recognised
 
 TEN = fmpq(10)
 

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 from certify import language
 from certify.algebra.polynomials import monomial
-from certify.kernel.errors import Limits
+from certify.kernel.errors import InputError, Limits
 from certify.kernel.polynomial import Monomial, Polynomial
 from certify.kernel.statement import Atom, Auxiliary, Fact
 from certify.language.reader import Canonical
@@ -83,3 +83,5 @@ def _meaning(term: Auxiliary) -> str:
             return f"({source})^(1/{term.order})"
         case "min" | "max":
             return source
+        case "exp" | "log" | "sin" | "cos" | "asin" | "acos" | "atan" | "pi":
+            raise InputError(f"no quadratic problem has the same values as one with {term.op}")

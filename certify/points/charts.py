@@ -16,6 +16,7 @@ from certify.algebra.polynomials import coefficients, substitute
 from certify.kernel.polynomial import Monomial, Polynomial
 from certify.kernel.statement import Atom, Auxiliary, is_auxiliary
 from certify.points.system import Flags, Floats, Indices, float_coefficients
+from certify.terms.floats import elementary
 
 Bounds = tuple[fmpq | None, fmpq | None]
 ROUNDING = 1e-13  # of a value, relative to the sizes of its terms
@@ -227,6 +228,10 @@ def _defined(term: Auxiliary, arguments: list[Floats], lenient: bool) -> Floats:
             return np.asarray(np.max(arguments, 0))
         case "min":
             return np.asarray(np.min(arguments, 0))
+        case "pi":
+            return np.full_like(arguments[0], np.pi)
+        case "exp" | "log" | "sin" | "cos" | "asin" | "acos" | "atan":
+            return elementary(term.op, arguments[0])
 
 
 def _nearest_root(parts: list[Floats], near: Floats) -> Floats:

@@ -9,8 +9,7 @@ from flint import fmpq, fmpq_poly
 
 from certify.algebra.fields import RATIONALS, Field, X, real_fields
 from certify.algebra.numbers import Point, from_float, to_float
-from certify.algebra.rationals import relation
-from certify.algebra.rationals import snap as snap
+from certify.algebra.rationals import relation, snap
 from certify.kernel.polynomial import Polynomial
 from certify.kernel.statement import is_auxiliary
 from certify.points.polish import NewtonSystem, Precise, stationary

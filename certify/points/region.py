@@ -171,6 +171,8 @@ def _weight(term: Auxiliary, degree: float) -> float:
             return degree / term.order
         case "min" | "max":
             return degree
+        case "exp" | "log" | "sin" | "cos" | "asin" | "acos" | "atan" | "pi":
+            return np.nan if degree else 0
 
 
 def delicate(polynomial: Polynomial) -> bool:

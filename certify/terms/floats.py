@@ -23,6 +23,11 @@ def values(node: Node, points: Mapping[str, Floats]) -> Floats:
         return floats.value(node) if node.op in OPERATIONS else floats.truth(node)
 
 
+def elementary(function: Elementary, argument: Floats) -> Floats:
+    name = f"arc{function[1:]}" if function in ("asin", "acos", "atan") else function
+    return np.asarray(getattr(np, name)(argument))
+
+
 class _Floats(Logic[Floats, Floats]):
     def __init__(self, points: Mapping[str, Floats]) -> None:
         self.points, self.shape = points, np.shape(next(iter(points.values()), 0))
@@ -62,8 +67,7 @@ class _Floats(Logic[Floats, Floats]):
         return np.full(self.shape, np.pi)
 
     def elementary(self, function: Elementary, part: Floats) -> Floats:
-        values: Floats = getattr(np, function)(part)  # NumPy has each under the same name
-        return values
+        return elementary(function, part)
 
     def real_power(self, base: Floats, exponent: Floats) -> Floats:
         return np.where((base > 0) & ~np.isnan(exponent), base**exponent, np.nan)

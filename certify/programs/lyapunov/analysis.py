@@ -62,7 +62,6 @@ class Analysis:
         for k, inverse in enumerate(self.dynamics.inverses, 1):
             term = language.unparse(inverse.source)
             statement = self.flow.smooth(inverse, term)
-            assert statement
             self.field[f"denominator-{k}"] = found = self.decide(statement, budget, "smooth", term)
             self.evidence["smooth"].append({"term": term, "proof": found})
         self.check_equations(budget)

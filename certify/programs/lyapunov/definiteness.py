@@ -29,10 +29,10 @@ from certify.programs.modelling.conditions import (
     generic,
 )
 from certify.programs.modelling.proofs import identity, refutation, set_of
-from certify.programs.modelling.scales import in_units
 from certify.programs.modelling.system import find
 from certify.proof.lemmas import UNIT
 from certify.runtime.budget import Budget, OutOfTime
+from certify.sdp.build.scales import in_units
 from certify.sdp.build.symmetry import Parities
 from certify.sdp.exact.solution import Failure
 from certify.search.schedule import Options

@@ -19,11 +19,11 @@ from certify.kernel.statement import Atom, Auxiliary, Problem, Statement
 from certify.kernel.syntax import NAME, parse
 from certify.language.reader import Canonical
 from certify.language.source import brief
-from certify.programs.modelling.expressions import Expression, Scope, names_of, number
+from certify.programs.modelling.expressions import Expression, Unknowns, names_of, number
 from certify.programs.modelling.proofs import set_of
-from certify.programs.modelling.scales import Units, in_units, units_for
 from certify.runtime.budget import Budget
 from certify.runtime.expansion import expand
+from certify.sdp.build.scales import Units, in_units, units_for
 from certify.terms.evaluation import Evaluation, Undefined
 
 _FEW = 6  # variables
@@ -185,7 +185,7 @@ def read(
         raise InputError('the field must map each variable to its rate, as in {"x": "-x^3"}')
     names = _states(field)
     terms = [*field.values(), *map(Canonical, names), *([] if function is None else [function])]
-    terms = [Canonical(Scope(limits).read(v)) if isinstance(v, Expression) else v for v in terms]
+    terms = [Canonical(Unknowns(limits).read(v)) if isinstance(v, Expression) else v for v in terms]
     texts, region = language.terms(terms, region, limits, names)
     dynamics = Dynamics(dict(zip(names, texts, strict=False)), equilibrium, region, limits, budget)
     if function is None:

@@ -16,7 +16,7 @@ from certify.optimize.decimals import TEN, magnitude
 from certify.programs.lyapunov.dynamics import Dynamics
 from certify.programs.modelling.calls import quiet
 from certify.programs.modelling.conditions import Condition, assigned, unknown
-from certify.programs.modelling.optimum import goals
+from certify.programs.modelling.optimum import aims
 from certify.programs.modelling.proofs import certified, identity
 from certify.programs.modelling.system import find, least
 from certify.prover import decide
@@ -78,7 +78,7 @@ def _bounds(
         degree = max(polynomial.degree(), fact.polynomial.degree()) + extra
         optimum = least([Condition(polynomial, ">=", facts, degree=degree)], _BOUND, budget)
         if optimum is not None:
-            return [goal * size for goal in islice(dict.fromkeys(goals(optimum, tolerance)), 3)]
+            return [-aim * size for aim in islice(dict.fromkeys(aims(optimum, tolerance)), 3)]
     return []
 
 
