@@ -4,9 +4,10 @@ from __future__ import annotations
 
 import re
 from collections.abc import Callable
+from functools import partial
 from typing import Any, Literal, NamedTuple, get_args
 
-from certify.answers import claims
+from certify.answers import claims, cones, densities, halfspaces, optima, scripts, sequences
 from certify.answers.audit import Audit, Finding, mapping, member, status
 from certify.kernel import document
 from certify.kernel.document import record, require
@@ -16,6 +17,17 @@ FORMAT = "certify-answer/1"
 Kind = Literal[
     "prove",
     "smtlib",
+    "minimize",
+    "maximize",
+    "density_bound",
+    "copositive",
+    "is_sos",
+    "is_sos_convex",
+    "hankel",
+    "toeplitz",
+    "on_set",
+    "outer_approximation",
+    "epigraph",
 ]
 Checker = Callable[[Audit, object, object, object], Finding]  # of problem, answer and evidence
 
@@ -53,7 +65,29 @@ def _of(kind: Kind) -> Checker:
         case "prove":
             return claims.prove
         case "smtlib":
-            return claims.smtlib
+            return scripts.smtlib
+        case "minimize":
+            return optima.minimize
+        case "maximize":
+            return optima.maximize
+        case "density_bound":
+            return densities.density_bound
+        case "copositive":
+            return cones.copositive
+        case "is_sos":
+            return cones.is_sos
+        case "is_sos_convex":
+            return cones.is_sos_convex
+        case "hankel":
+            return partial(sequences.measure, sequences.hankel)
+        case "toeplitz":
+            return partial(sequences.measure, sequences.toeplitz)
+        case "on_set":
+            return partial(sequences.measure, sequences.on_set)
+        case "outer_approximation":
+            return halfspaces.outer_approximation
+        case "epigraph":
+            return halfspaces.epigraph
 
 
 def _unread(audit: Audit, problem: object, answer: object, evidence: object) -> Finding:

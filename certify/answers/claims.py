@@ -1,4 +1,4 @@
-"""A claim that is proved or refuted, and SMT-LIB assertions that have a solution or none."""
+"""A claim that is proved, or refuted at a point."""
 
 from __future__ import annotations
 
@@ -10,7 +10,6 @@ from certify.kernel.document import record, require
 from certify.kernel.statement import Problem
 
 Verdict = Literal["proved", "refuted", "unknown"]
-Satisfiability = Literal["unsat", "sat", "unknown"]
 
 
 def prove(audit: Audit, problem: object, answer: object, evidence: object) -> Finding:
@@ -20,28 +19,12 @@ def prove(audit: Audit, problem: object, answer: object, evidence: object) -> Fi
     verdict: Verdict = status(answer, get_args(Verdict))
     match verdict:
         case "proved":
-            subject = _proved(audit, given, claim, answer, evidence)
+            subject = proved(audit, given, claim, answer, evidence)
             return Finding(verdict, words, ["proved: the claim holds"], subject)
         case "refuted":
             subject = audit.problem(given, claim)
             point = counterexample(audit, subject, answer, evidence)
             return Finding(verdict, words, [f"refuted: the claim fails at {point}"], subject)
-        case "unknown":
-            return unknown(words, answer, evidence)
-
-
-def smtlib(audit: Audit, problem: object, answer: object, evidence: object) -> Finding:
-    given = audit.formulas(record(problem, "given")["given"])
-    words = [f"assert {text}" for text in given] or ["assert nothing"]
-    verdict: Satisfiability = status(answer, get_args(Satisfiability))
-    match verdict:
-        case "unsat":
-            subject = _proved(audit, given, "false", answer, evidence)
-            return Finding(verdict, words, ["unsat: the assertions have no solution"], subject)
-        case "sat":
-            subject = audit.problem(given, "false")
-            point = counterexample(audit, subject, answer, evidence)
-            return Finding(verdict, words, [f"sat: the assertions hold at {point}"], subject)
         case "unknown":
             return unknown(words, answer, evidence)
 
@@ -60,7 +43,7 @@ def counterexample(audit: Audit, subject: Problem, answer: object, evidence: obj
     return point.words
 
 
-def _proved(
+def proved(
     audit: Audit, given: tuple[str, ...], claim: str, answer: object, evidence: object
 ) -> Problem:
     record(answer, "status")

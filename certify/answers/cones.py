@@ -67,13 +67,13 @@ def _plain(verified: Verified, strict: list[Fact], factors: Collection[Fact]) ->
     raise InvalidCertificate("the proof does not end in a sum of squares of the stated shape")
 
 
-def sos(audit: Audit, problem: object, answer: object, evidence: object) -> Finding:
+def is_sos(audit: Audit, problem: object, answer: object, evidence: object) -> Finding:
     text = record(problem, "polynomial")["polynomial"]
     polynomial = audit.polynomial(text)
     return _squares(audit, f"is this a sum of squares: {text}", polynomial, [], answer, evidence)
 
 
-def sos_convex(audit: Audit, problem: object, answer: object, evidence: object) -> Finding:
+def is_sos_convex(audit: Audit, problem: object, answer: object, evidence: object) -> Finding:
     fields = record(problem, "polynomial vector")
     polynomial = audit.polynomial(fields["polynomial"])
     variables = sorted(polynomial.variables())

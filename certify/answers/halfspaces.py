@@ -30,7 +30,9 @@ def _enclosed(
     audit: Audit, fields: dict[str, Any], given: tuple[str, ...], answer: object, evidence: object
 ) -> Finding:
     variables = names(fields["variables"])
-    heights = [_height(audit.vector(d, len(variables)), variables) for d in array(fields["directions"])]
+    heights = [
+        _height(audit.vector(d, len(variables)), variables) for d in array(fields["directions"])
+    ]
     words = [f"enclose the set of {', '.join(variables)}", *givens(given)]
     ending, subject = status(answer, get_args(Ending)), audit.problem(given, "false")
     if ending == "infeasible":

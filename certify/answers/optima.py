@@ -70,7 +70,9 @@ class Extreme:
         self.proves(self.given, f"{self.beyond}= {bound}", proofs, "bound")
         lines = [f"{self.noun} {self.beyond}= {bound}", *self.points(fields)]
         if "curve" in fields:
-            lines.append(f"the objective tends to {bound}: it is {self.curve(fields['curve'], bound)}")
+            lines.append(
+                f"the objective tends to {bound}: it is {self.curve(fields['curve'], bound)}"
+            )
         met = self.reached in fields and self.audit.rational(fields[self.reached]) == bound
         exact = boolean(fields.get("exact", False))
         require(not exact or met or "curve" in fields, "nothing shows that the bound is exact")
@@ -109,7 +111,9 @@ class Extreme:
         runs_away = self.sense * value.top.leading_coefficient() < 0
         right = value.limit() == limit and (limit is not None or runs_away)
         require(right, "the objective has another limit along the curve")
-        self.audit.notes.append("The curve is feasible: each sign on it is fixed from its start on.")
+        self.audit.notes.append(
+            "The curve is feasible: each sign on it is fixed from its start on."
+        )
         return path.words
 
     def conditional(self, fields: dict[str, Any], proofs: dict[str, object]) -> list[str]:

@@ -34,7 +34,9 @@ def hankel(audit: Audit, problem: object) -> Integrals:
     for k, moment in enumerate(_moments(audit, record(problem, "moments")["moments"])):
         for indices, value in moment.items():
             audit.meter.spend(1, k)
-            pairs.append((Polynomial({(*sorted(f"v{i}" for i in indices), *"x" * k): fmpq(1)}), value))
+            pairs.append(
+                (Polynomial({(*sorted(f"v{i}" for i in indices), *"x" * k): fmpq(1)}), value)
+            )
     return Integrals((), pairs)
 
 
@@ -117,7 +119,9 @@ def atoms(audit: Audit, integrals: Integrals, entries: object) -> list[str]:
         require(variables <= point.coordinates.keys(), "an atom lacks a coordinate")
         weight = point.term(fields["weight"], point.generator)
         require(point.sign(weight) > 0, "the weight of an atom is not positive")
-        values = [point.times(weight, point.evaluate(p, point.coordinates)) for p, _ in integrals.pairs]
+        values = [
+            point.times(weight, point.evaluate(p, point.coordinates)) for p, _ in integrals.pairs
+        ]
         require(all(value.keys() <= {()} for value in values), "an atom must be algebraic")
         parts = [value.get((), fmpq_poly([])) for value in values]
         totals = [audit.meter.sum((totals[k], _mean(point, p))) for k, p in enumerate(parts)]

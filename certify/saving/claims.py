@@ -1,4 +1,4 @@
-"""The answers of `prove` and of SMT-LIB scripts."""
+"""The answers of `prove`."""
 
 from __future__ import annotations
 
@@ -19,15 +19,6 @@ def of_certificate(certificate: Certificate) -> Draft:
 def of_result(result: Result, limits: Limits) -> Draft:
     problem = result.statement._asdict() if result.statement.prove else {}
     return decided("prove", problem, result, limits)
-
-
-def of_script(result: Result, limits: Limits) -> Draft:
-    """`result` is that of the translation, which has no givens if it was not finished."""
-    is_read = result.statement.given or result.status is not Status.UNKNOWN
-    problem = {"given": result.statement.given} if is_read else {}
-    draft = decided("smtlib", problem, result, limits)
-    word = {Status.PROVED: "unsat", Status.REFUTED: "sat", Status.UNKNOWN: "unknown"}[result.status]
-    return draft._replace(answer={**draft.answer, "status": word})
 
 
 def decided(kind: Kind, problem: Fields, result: Result, limits: Limits) -> Draft:

@@ -9,9 +9,15 @@ from certify.answers.check import FORMAT, verify
 from certify.certificate import Certificate
 from certify.files import write_atomically
 from certify.kernel.errors import InputError, LimitError, Limits
+from certify.optimize.density import Density
+from certify.optimize.enclosure import Enclosure
+from certify.programs.cones.copositivity import Copositivity
+from certify.programs.cones.outer import Polyhedron
+from certify.programs.cones.squares import Squares
+from certify.programs.moments.measure import Measure
 from certify.proof.writer import layout
 from certify.results import Result
-from certify.saving import claims
+from certify.saving import claims, cones, densities, optima, scripts, sequences
 from certify.saving.drafts import Draft, plain
 from certify.smtlib.solver import Answer
 
@@ -36,11 +42,23 @@ def to_json(result: object, limits: Limits) -> str:
 
 def _draft(result: object, limits: Limits) -> Draft:
     match result:
+        case Copositivity():
+            return cones.of_copositivity(result, limits)
         case Result():
             return claims.of_result(result, limits)
         case Certificate():
             return claims.of_certificate(result)
         case Answer():
-            return claims.of_script(result.result, limits)
+            return scripts.of_script(result, limits)
+        case Enclosure():
+            return optima.of_enclosure(result, limits)
+        case Density():
+            return densities.of_density(result, limits)
+        case Squares():
+            return cones.of_squares(result)
+        case Measure():
+            return sequences.of_measure(result, limits)
+        case Polyhedron():
+            return optima.of_polyhedron(result, limits)
         case _:
             raise InputError(f"save takes the result of a call, not a {type(result).__name__}")

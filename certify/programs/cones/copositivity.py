@@ -16,12 +16,13 @@ from flint import fmpq, fmpq_mat
 from certify.algebra import integers
 from certify.algebra.numbers import Point
 from certify.algebra.polynomials import monomial
+from certify.calls import Job, Progress, last_offer_or, run
 from certify.kernel.errors import Limits
 from certify.kernel.polynomial import ONE, Polynomial
 from certify.kernel.statement import Atom, Problem, Statement
 from certify.kernel.steps import Block, Identity, Proof, Split
 from certify.points.refute import counterexample, sides
-from certify.programs.modelling.calls import limited, quiet
+from certify.programs.modelling.calls import quiet
 from certify.programs.modelling.conditions import Condition, fresh_vector
 from certify.programs.modelling.expressions import matrix_of, natural
 from certify.programs.modelling.proofs import certified, fractions, quadratic_form, squares_of
@@ -30,10 +31,13 @@ from certify.proof.lemmas import UNIT
 from certify.prover import decide
 from certify.results import Result, Status, exact_text, listing
 from certify.runtime.budget import Budget, OutOfTime
+from certify.runtime.expansion import expand
+from certify.runtime.guard import Stopped
 from certify.sdp.exact.solution import Failure
 from certify.terms.evaluation import refutes
 
 _MOST_SUPPORTS = 40_000  # principal submatrices to examine exactly
+_LARGE = 40  # rows of a matrix whose form alone takes a while
 
 
 @dataclass(frozen=True, repr=False)
@@ -81,23 +85,35 @@ def copositive(
     max_level: int | None = None,
     time_limit: float = 60,
     limits: Limits | None = None,
-    progress: Callable[[str], object] | None = None,
+    progress: Progress = None,
+    strict: bool = False,
 ) -> Copositivity:
     """Prove that x'Ax >= 0 for all x >= 0, or refute it with an exact vector.
 
     The matrix is a list of rows, an array, a SymPy matrix, text or a path. With `max_level`, only
     the cones up to that level are tried.
     """
-    limits = limits or Limits()
     if max_level is not None:
         max_level = natural(max_level, "the level")
-    search = _Search(matrix_of(matrix, limits), limits)
-    unknown = partial(Copositivity, Status.UNKNOWN, search.statement)
-    task = partial(search.run, max_level)
-    return limited(task, time_limit, progress, lambda why: unknown(reason=why))
+    read = partial(_read, matrix, max_level, limits or Limits())
+    return run(read, _unknown(Statement((), "")), time_limit, progress, strict)
 
 
-class _Search:
+def _read(matrix: Any, max_level: int | None, limits: Limits, budget: Budget) -> Job[Copositivity]:
+    budget.check(heavy=getattr(matrix, "shape", (0,))[:1] > (_LARGE,))
+    rows = matrix_of(matrix, limits)
+    budget.check(heavy=len(rows) > _LARGE)
+    ladder = _Ladder(rows, limits)
+    return Job(partial(ladder.run, max_level), _unknown(ladder.statement))
+
+
+def _unknown(statement: Statement) -> Callable[[Stopped], Copositivity]:
+    return last_offer_or(partial(Copositivity, Status.UNKNOWN, statement))
+
+
+class _Ladder:
+    """The cones K_0, K_1, ... for one matrix."""
+
     def __init__(self, rows: list[list[fmpq]], limits: Limits) -> None:
         self.rows, self.limits = rows, limits
         self.names = fresh_vector(len(rows), stem="x")
@@ -106,7 +122,7 @@ class _Search:
         self.statement = Statement(tuple(f"{x} >= 0" for x in self.names), f"{self.form} >= 0")
 
     def run(self, max_level: int | None, budget: Budget) -> Copositivity:
-        problem = Problem(self.statement, self.limits)
+        problem = expand(self.statement, self.limits, budget)
         if (blocks := self.evident()) is not None:
             return self.proved(0, blocks)
         if point := self.on_supports(2, budget) or counterexample(problem, budget, 1):
@@ -170,9 +186,8 @@ class _Search:
 
     def refuted(self, problem: Problem, point: Point) -> Copositivity:
         assert refutes(problem, point)
-        return Copositivity(
-            Status.REFUTED, self.statement, None, point.exact(), sides(problem, point)
-        )
+        exact, values = point.exact(), sides(problem, point)
+        return Copositivity(Status.REFUTED, self.statement, None, exact, values, _point=point)
 
     def proved(self, level: int, blocks: tuple[Block, ...]) -> Copositivity:
         negative = Atom(-self.form, ">")

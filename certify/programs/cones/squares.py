@@ -4,10 +4,11 @@ from __future__ import annotations
 
 from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from functools import partial
-from typing import Any
+from math import comb
+from typing import Any, NamedTuple
 
 import numpy as np
 from flint import fmpq, fmpq_mat
@@ -20,6 +21,7 @@ from certify.algebra.polynomials import (
     monomials,
     primitive,
 )
+from certify.calls import Job, Progress, last_offer_or, run
 from certify.certificate import Certificate
 from certify.kernel.errors import Limits
 from certify.kernel.polynomial import Monomial, Polynomial
@@ -28,27 +30,39 @@ from certify.kernel.steps import Identity, Proof
 from certify.language.source import brief
 from certify.optimize.decimals import fraction
 from certify.points.refute import counterexample
-from certify.programs.modelling.calls import Printed, limited, quiet
+from certify.programs.modelling.calls import Printed, quiet
 from certify.programs.modelling.conditions import (
     Condition,
     form,
     fresh_vector,
-    times_vector,
     unknown,
 )
-from certify.programs.modelling.expressions import Scope
+from certify.programs.modelling.expressions import Unknowns
 from certify.programs.modelling.optimum import roundings
 from certify.programs.modelling.proofs import fractions, identity, refutation, semidefinite
-from certify.programs.modelling.scales import in_units
-from certify.programs.modelling.system import System, find
+from certify.programs.modelling.system import JointIdentity, find
 from certify.proof.lemmas import UNIT
 from certify.results import Status, exact_text, listing
 from certify.runtime.budget import Budget, OutOfTime
+from certify.runtime.expansion import expand
+from certify.runtime.guard import Stopped
+from certify.sdp.build.preordering import times_vector
+from certify.sdp.build.scales import in_units
 from certify.sdp.exact.assembly import merged
 from certify.sdp.exact.solution import Failure
 from certify.search.schedule import Options
 
 Functional = Mapping[Monomial, fmpq]
+
+_LARGE = 2000  # terms that take a while to handle
+_WIDE = 60  # monomials of a basis whose moment matrix does
+
+
+class Hessian(NamedTuple):
+    """The polynomial that was tested is v' H v, for the Hessian H of `function`."""
+
+    function: str
+    vector: tuple[str, ...]
 
 
 @dataclass(frozen=True, repr=False)
@@ -67,6 +81,8 @@ class Squares(Printed):
     basis: tuple[str, ...] = ()
     moment_matrix: list[list[Fraction]] | None = None
     reason: str | None = None
+    warnings: tuple[str, ...] = ()
+    _hessian: Hessian | None = field(default=None, compare=False)
 
     @property
     def squares(self) -> tuple[tuple[Fraction, str], ...] | None:
@@ -82,8 +98,7 @@ class Squares(Printed):
         return f"<Squares {self.status}: {brief(self.polynomial, 60)}>"
 
     def __str__(self) -> str:
-        verdict = {"proved": "a sum of squares", "refuted": "not a sum of squares"}
-        lines = [f"{verdict.get(self.status, self.status)}: {brief(self.polynomial, 300)}"]
+        lines = [f"{self._verdict()}: {brief(self.polynomial, 300)}"]
         if self and self.certificate:
             lines += ["", self.certificate.summary()]
         if self.functional is not None:
@@ -91,7 +106,17 @@ class Squares(Printed):
             lines.append(f"L is nonnegative on squares, but is {value} on this polynomial:")
             values = self.functional.items()
             lines += listing("  ", tuple(f"L({m}) = {exact_text(y)}" for m, y in values))
-        return "\n".join(lines + [self.reason] if self.reason else lines)
+        lines += [self.reason] if self.reason else []
+        return "\n".join([*lines, *(f"warning: {warning}" for warning in self.warnings)])
+
+    def _verdict(self) -> str:
+        match self.status:
+            case Status.PROVED:
+                return "a sum of squares"
+            case Status.REFUTED:
+                return "not a sum of squares"
+            case Status.UNKNOWN:
+                return "unknown"
 
 
 def is_sos(
@@ -99,10 +124,12 @@ def is_sos(
     *,
     time_limit: float = 60,
     limits: Limits | None = None,
-    progress: Callable[[str], object] | None = None,
+    progress: Progress = None,
+    strict: bool = False,
 ) -> Squares:
     """Write a polynomial as a sum of rational squares, or prove that it is no sum of real ones."""
-    return _ask(polynomial, False, time_limit, limits or Limits(), progress)
+    read = partial(_read, polynomial, False, limits or Limits())
+    return run(read, _stopped(Squares(Status.UNKNOWN, "")), time_limit, progress, strict)
 
 
 def is_sos_convex(
@@ -110,34 +137,40 @@ def is_sos_convex(
     *,
     time_limit: float = 60,
     limits: Limits | None = None,
-    progress: Callable[[str], object] | None = None,
+    progress: Progress = None,
+    strict: bool = False,
 ) -> Squares:
     """`is_sos` of v' H v, for the Hessian H in the alphabetical order of the variables."""
-    return _ask(polynomial, True, time_limit, limits or Limits(), progress)
+    read = partial(_read, polynomial, True, limits or Limits())
+    unread = Squares(Status.UNKNOWN, "", _hessian=Hessian("", ()))
+    return run(read, _stopped(unread), time_limit, progress, strict)
 
 
-def _ask(
-    term: object,
-    convex: bool,
-    time_limit: float,
-    limits: Limits,
-    progress: Callable[[str], object] | None,
-) -> Squares:
-    polynomial = Scope(limits).read(term)
+def _read(term: object, convex: bool, limits: Limits, budget: Budget) -> Job[Squares]:
+    polynomial, hessian = Unknowns(limits).read(term), None
     names = sorted(polynomial.variables())
-    vector = fresh_vector(len(names), names) if convex else ()
+    budget.check(heavy=len(polynomial.terms) * (len(names) ** 2 if convex else 1) > _LARGE)
     if convex:
-        hessian = [[derivative(derivative(polynomial, x), y) for y in names] for x in names]
-        polynomial = form(hessian, vector)
-    task = partial(_decide, Condition(polynomial, vector=vector), limits)
-    unknown_for = partial(Squares, Status.UNKNOWN, str(polynomial))
-    return limited(task, time_limit, progress, lambda why: unknown_for(reason=why))
+        hessian = Hessian(str(polynomial), fresh_vector(len(names), names))
+        slopes = [derivative(polynomial, x) for x in names]
+        polynomial = form(
+            [[derivative(slope, y) for y in names] for slope in slopes], hessian.vector
+        )
+    blank = Squares(Status.UNKNOWN, str(polynomial), _hessian=hessian)
+    condition = Condition(polynomial, vector=hessian.vector if hessian else ())
+    return Job(partial(_decide, blank, condition, limits), _stopped(blank))
 
 
-def _decide(condition: Condition, limits: Limits, budget: Budget) -> Squares:
+def _stopped(blank: Squares) -> Callable[[Stopped], Squares]:
+    return last_offer_or(partial(replace, blank))
+
+
+def _decide(blank: Squares, condition: Condition, limits: Limits, budget: Budget) -> Squares:
     polynomial = condition.polynomial
-    problem = Problem(Statement((), f"{polynomial} >= 0"), limits)
-    separate = partial(_separated, condition, limits)
+    problem = expand(Statement((), f"{blank.polynomial} >= 0"), limits, budget)
+    separate = partial(_separated, blank, condition, limits)
+    half = (polynomial.degree() + 1) // 2
+    budget.check(heavy=comb(len(polynomial.variables()) + half, half) > _WIDE)
 
     def by_point(effort: int) -> Squares | None:
         """The value at a point is a functional too."""
@@ -148,7 +181,8 @@ def _decide(condition: Condition, limits: Limits, budget: Budget) -> Squares:
         return separate({m: evaluate(monomial(m), values) for m in _products(_basis(condition))})
 
     def proved(proof: Proof) -> Squares:
-        return Squares(Status.PROVED, str(polynomial), Certificate.from_proof(problem, proof))
+        certificate = Certificate.from_proof(problem, proof)
+        return replace(blank, status=Status.PROVED, certificate=certificate)
 
     if (no := by_point(0)) is not None:
         return no
@@ -167,7 +201,7 @@ def _decide(condition: Condition, limits: Limits, budget: Budget) -> Squares:
         "Neither rational squares nor a separating functional was found. The polynomial seems to "
         "lie on the boundary of the cone, where it may be a sum of real squares only."
     )
-    return Squares(Status.UNKNOWN, str(polynomial), reason=reason)
+    return replace(blank, reason=reason)
 
 
 def _plain(proof: Proof, problem: Problem) -> Proof | None:
@@ -202,7 +236,7 @@ def _by_duality(
     condition: Condition, separate: Callable[[Functional], Squares | None], budget: Budget
 ) -> Squares | None:
     """The dual solution is a functional. If it has no room to be rounded, solve for one."""
-    system = System([condition], prune=False)
+    system = JointIdentity([condition], prune=False)
     failure = system.solve(budget)
     if isinstance(failure, Failure) and failure.functional is not None:
         names = [m[1:] for m in system.relaxation.monomials()]
@@ -225,7 +259,9 @@ def _by_duality(
     return None
 
 
-def _separated(condition: Condition, limits: Limits, functional: Functional) -> Squares | None:
+def _separated(
+    blank: Squares, condition: Condition, limits: Limits, functional: Functional
+) -> Squares | None:
     """The refutation, if this functional is one."""
     polynomial, basis = condition.polynomial, _basis(condition)
     moments = Polynomial({m: functional.get(m, fmpq()) for m in _products(basis)})
@@ -237,12 +273,12 @@ def _separated(condition: Condition, limits: Limits, functional: Functional) -> 
     certificate = semidefinite(matrix, limits)
     if certificate is None:
         return None
-    return Squares(
-        Status.REFUTED,
-        str(polynomial),
-        certificate,
-        {str(monomial(m)): fraction(moment) for m, moment in y.items()},
-        fraction(value),
-        tuple(str(monomial(m)) for m in basis),
-        fractions(matrix),
+    return replace(
+        blank,
+        status=Status.REFUTED,
+        certificate=certificate,
+        functional={str(monomial(m)): fraction(moment) for m, moment in y.items()},
+        value=fraction(value),
+        basis=tuple(str(monomial(m)) for m in basis),
+        moment_matrix=fractions(matrix),
     )

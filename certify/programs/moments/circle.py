@@ -6,7 +6,6 @@ A complex matrix A + iB is held as the real matrix [[A, -B], [B, A]].
 from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
-from fractions import Fraction
 from functools import partial, reduce
 from numbers import Complex, Real
 from operator import add
@@ -18,24 +17,19 @@ from certify import language
 from certify.algebra import integers
 from certify.algebra.fields import RATIONALS, Field, X
 from certify.algebra.ldl import negative_direction
-from certify.algebra.numbers import exact
+from certify.algebra.numbers import Point, exact
 from certify.algebra.polynomials import monomial
+from certify.calls import Job, Progress, run
 from certify.kernel.errors import InputError, LimitError, Limits
 from certify.kernel.polynomial import ONE, Polynomial
 from certify.kernel.steps import Block
+from certify.language import pace
 from certify.language.source import brief
-from certify.programs.modelling.calls import limited
 from certify.programs.modelling.conditions import Representation, fresh_vector
 from certify.programs.modelling.expressions import number
-from certify.programs.moments.sequences import (
-    Measure,
-    Progress,
-    is_matrix,
-    of_blocks,
-    separated,
-    sequence,
-    undecided,
-)
+from certify.programs.moments.measure import Measure, Question, job, separated, stopped
+from certify.programs.moments.sequences import is_matrix, of_blocks, sequence
+from certify.programs.moments.truncation import Mass
 from certify.proof.lemmas import UNIT
 from certify.results import Status
 from certify.runtime.budget import Budget
@@ -47,23 +41,34 @@ def toeplitz(
     time_limit: float = 60,
     limits: Limits | None = None,
     progress: Progress = None,
+    strict: bool = False,
 ) -> Measure:
     """Decide whether c[k] is the integral of z^k over the unit circle: numbers, or matrices.
 
     Entries have rational real and imaginary parts. A separator is in x and y, with z = x + iy.
     """
-    limits, listed = limits or Limits(), sequence(moments)
+    read = partial(_read, moments, limits or Limits())
+    return run(read, stopped(Question("toeplitz", {})), time_limit, progress, strict)
+
+
+def _read(moments: object, limits: Limits, budget: Budget) -> Job[Measure]:
+    listed = sequence(moments)
     limits.require("degree", 2 * len(listed))
     blocks = [_embedded(value, f"moment {k}", limits) for k, value in enumerate(listed)]
     if any(block.nrows() != blocks[0].nrows() for block in blocks):
         raise InputError("the moments must all be matrices of one size, or all be numbers")
     if blocks[0] != blocks[0].transpose():
         raise InputError("moment 0 must be real, or a Hermitian matrix")
-    task = partial(_decide, [block.tolist() for block in blocks], is_matrix(listed[0]), limits)
-    return limited(task, time_limit, progress, undecided)
+    entries, matrices = [block.tolist() for block in blocks], is_matrix(listed[0])
+    half, problem = len(entries[0]) // 2, {}
+    for name, first in (("real", 0), ("imaginary", half)):
+        parts = [[row[:half] for row in rows[first : first + half]] for rows in entries]
+        problem[name] = [part if matrices else part[0][0] for part in parts]
+    return job(Question("toeplitz", problem), partial(_decide, entries, matrices, limits))
 
 
 def _parts(value: Any, place: str, limits: Limits) -> tuple[fmpq, fmpq]:
+    pace.check()
     try:
         if isinstance(value, str):
             terms = language.polynomial(value, limits).terms
@@ -101,8 +106,8 @@ def _decide(
     moments = {k: fmpq_mat(rows) for k, rows in enumerate(entries)}
     moments |= {-k: moment.transpose() for k, moment in moments.items()}
     places = [(k, i) for k in range(order + 1) for i in range(size)]
-    matrix = fmpq_mat([[moments[n - k][i, j] for n, j in places] for k, i in places])
     budget.check(heavy=len(places) > 40)
+    matrix = fmpq_mat([[moments[n - k][i, j] for n, j in places] for k, i in places])
     if direction := negative_direction(matrix):
         whole = list(map(fmpq, integers.cleared([direction])[0]))
         column = fmpq_mat(len(whole), 1, whole)
@@ -110,7 +115,16 @@ def _decide(
         terms = Representation((Block((), squares, (UNIT,) * len(squares)),), ())
         value = (column.transpose() * matrix * column)[0, 0]
         return separated(Polynomial.sum(q**2 for q in squares), value, terms, (), limits)
-    # With z = (1 + it) / (1 - it), these are the moments of t for the measure over (1 + t^2)^order.
+    masses = _masses(moments, budget)
+    atoms = tuple(_complex(field, *map(p.coordinates.__getitem__, "xy")) for field, p, _ in masses)
+    weights = [_weight(field, weight) for field, _, weight in masses]
+    shaped = tuple(weight if blocks else weight[0][0] for weight in weights)
+    return Measure(Status.PROVED, atoms, shaped, _masses=tuple(masses))
+
+
+def _masses(moments: dict[int, fmpq_mat], budget: Budget) -> list[Mass]:
+    """With z = (1 + it) / (1 - it), `line` has the moments of t under (1 + t^2)^-order."""
+    order, size = max(moments), moments[0].nrows()
     half = size // 2
     minus_i = fmpq_mat(
         [[(j == i + half) - (i == j + half) for j in range(size)] for i in range(size)]
@@ -122,20 +136,20 @@ def _decide(
             minus_i**k * reduce(add, (moments[j - order] * w for j, w in enumerate(weights)))
         )
     # Leave out the last moment: what it holds beyond the least possible is the mass at z = -1.
-    atoms, rest = [], line[-1]
+    masses, rest = [], line[-1]
     if order:
         truncation = of_blocks(line[:-1])
         rest -= truncation.next_moment()
         for field, point, weight in next(truncation.measures((), budget)):
             t = point.coordinates["x"]
             scale, inverse = (1 + t * t) ** order, field.inverse((1 + t * t) % field.minimal)
-            place = _complex(field, (1 - t * t) * inverse, 2 * t * inverse)
-            atoms.append((place, _weight(field, [[w * scale for w in row] for row in weight])))
+            place = Point(field, {"x": (1 - t * t) * inverse, "y": 2 * t * inverse})
+            scaled = [[w * scale % field.minimal for w in row] for row in weight]
+            masses.append(Mass(field, place, scaled))
     if any(rest.entries()):
         weight = [[fmpq_poly([w]) for w in row] for row in rest.tolist()]
-        atoms.append((Fraction(-1), _weight(RATIONALS, weight)))
-    weights = tuple(weight if blocks else weight[0][0] for _, weight in atoms)
-    return Measure(Status.PROVED, tuple(place for place, _ in atoms), weights)
+        masses.append(Mass(RATIONALS, Point.rational({"x": -1, "y": 0}), weight))
+    return masses
 
 
 def _squares(direction: Sequence[fmpq], size: int, blocks: bool) -> tuple[Polynomial, ...]:

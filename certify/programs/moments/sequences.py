@@ -2,10 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from contextlib import suppress
-from dataclasses import dataclass
-from fractions import Fraction
 from functools import partial
 from itertools import combinations
 from math import comb
@@ -24,13 +22,13 @@ from certify.algebra.polynomials import (
     primitive,
     to_univariate,
 )
-from certify.certificate import Certificate
+from certify.calls import Job, Progress, run
 from certify.kernel.errors import InputError, Limits
 from certify.kernel.polynomial import ONE, Monomial, Polynomial
 from certify.kernel.statement import Atom, Statement
 from certify.kernel.steps import Block
+from certify.language import pace
 from certify.optimize.decimals import fraction
-from certify.programs.modelling.calls import Printed, limited
 from certify.programs.modelling.conditions import (
     Condition,
     Representation,
@@ -39,53 +37,27 @@ from certify.programs.modelling.conditions import (
     generic,
 )
 from certify.programs.modelling.expressions import Expression, monomial_of, number
-from certify.programs.modelling.proofs import certified, identity, set_of
+from certify.programs.modelling.reading import with_givens
 from certify.programs.modelling.system import find
+from certify.programs.moments.measure import (
+    Measure,
+    Question,
+    Separation,
+    job,
+    separated,
+    stopped,
+    undecided,
+)
 from certify.programs.moments.truncation import Mass, Truncation
 from certify.proof.lemmas import UNIT
-from certify.results import Status, exact_text, listing
+from certify.results import Status
 from certify.runtime.budget import Budget, OutOfTime
+from certify.runtime.expansion import expand
 from certify.sdp.exact.solution import Failure
 
-Progress = Callable[[str], object] | None
+Factors = dict[tuple[Atom, ...], Polynomial]  # products of inequalities
 
-
-@dataclass(frozen=True, repr=False)
-class Measure(Printed):
-    """Proved, and truthy: the `atoms` with their `weights` have exactly these moments.
-
-    Refuted outside the closure of the cone: `certificate` proves `separator` nonnegative on the
-    set, but the moments give it a negative `value`. Refuted on the boundary: every measure would
-    live where `vanishing` is zero, but the moments give it a nonzero `value`.
-    """
-
-    status: Status
-    atoms: tuple[Any, ...] | None = None
-    weights: tuple[Any, ...] | None = None
-    separator: Expression | None = None
-    certificate: Certificate | None = None
-    vanishing: Expression | None = None
-    value: Fraction | None = None
-    reason: str | None = None
-
-    def __bool__(self) -> bool:
-        return self.status is Status.PROVED
-
-    def __repr__(self) -> str:
-        return f"<Measure {self.status}>"
-
-    def __str__(self) -> str:
-        if self.atoms is not None and self.weights is not None:
-            pairs = zip(self.atoms, self.weights, strict=True)
-            lines = tuple(f"weight {_text(weight)} at {_text(atom)}" for atom, weight in pairs)
-            return "\n".join(["proved: a measure has these moments", *listing("  ", lines)])
-        return f"{self.status}: {self.reason}"
-
-
-def _text(value: Any) -> str:
-    if isinstance(value, dict):
-        return ", ".join(f"{name} = {_text(part)}" for name, part in value.items())
-    return f"[{', '.join(map(_text, value))}]" if isinstance(value, list) else exact_text(value)
+_LARGE = 500  # moments whose matrices take a while to build
 
 
 def hankel(
@@ -94,20 +66,11 @@ def hankel(
     time_limit: float = 60,
     limits: Limits | None = None,
     progress: Progress = None,
+    strict: bool = False,
 ) -> Measure:
     """Decide whether m[k] is the integral of x^k over the line: numbers, or symmetric matrices."""
-    limits, listed = limits or Limits(), sequence(moments)
-    if any(map(is_matrix, listed)):
-        blocks = []
-        for k, block in enumerate(listed):
-            try:
-                blocks.append(fmpq_mat(language.matrix(block, limits)))
-            except InputError as error:
-                raise type(error)(f"moment {k}: {error}") from None
-        truncation = of_blocks(blocks)
-    else:
-        truncation = _of_numbers(listed, "x", limits)
-    return limited(partial(_decide, truncation, (), True, limits), time_limit, progress, undecided)
+    read = partial(_read_line, moments, limits or Limits())
+    return run(read, stopped(Question("hankel", {})), time_limit, progress, strict)
 
 
 def on_set(
@@ -117,41 +80,70 @@ def on_set(
     time_limit: float = 60,
     limits: Limits | None = None,
     progress: Progress = None,
+    strict: bool = False,
 ) -> Measure:
     """Test moments against the necessary conditions on a set, and look for atoms in it.
 
     `moments` maps every monomial up to some degree to a number. In one variable, a list will do.
     """
-    limits = limits or Limits()
-    texts = language.givens(given, limits)
-    problem = set_of(texts, limits)
+    read = partial(_read_set, moments, given, limits or Limits())
+    return run(read, stopped(Question("on_set", {})), time_limit, progress, strict)
+
+
+def _read_line(moments: object, limits: Limits, budget: Budget) -> Job[Measure]:
+    listed = sequence(moments)
+    if any(map(is_matrix, listed)):
+        blocks = [_block(block, k, limits) for k, block in enumerate(listed)]
+        truncation = of_blocks(list(map(fmpq_mat, blocks)))
+        question = Question("hankel", {"moments": blocks})
+    else:
+        truncation = _of_numbers(listed, "x", limits)
+        question = Question("hankel", {"moments": list(truncation.values.values())})
+    return job(question, partial(_decide, truncation, (), True, limits))
+
+
+def _block(value: object, index: int, limits: Limits) -> list[list[fmpq]]:
+    try:
+        return language.matrix(value, limits)
+    except InputError as error:
+        raise type(error)(f"moment {index}: {error}") from None
+
+
+def _read_set(moments: object, given: Any, limits: Limits, budget: Budget) -> Job[Measure]:
+    terms, texts = with_givens(moments if isinstance(moments, Mapping) else (), given, limits)
+    problem = expand(Statement(texts, "false"), limits, budget)
     if problem.auxiliaries or not all(isinstance(fact, Atom) for fact in problem.facts):
         raise InputError("the set must be given by polynomial comparisons, without `or`")
-    if not isinstance(moments, Mapping):
-        if len(problem.variables) > 1:
-            raise InputError('in several variables, map monomials to moments: {1: 1, "x": 0, ...}')
-        truncation = _of_numbers(sequence(moments), next(iter(problem.variables), "x"), limits)
+    if isinstance(moments, Mapping):
+        pairs = zip(terms, moments.values(), strict=True)
+        truncation = _of_monomials(pairs, problem.variables, limits)
+    elif len(problem.variables) > 1:
+        raise InputError('in several variables, map monomials to moments: {1: 1, "x": 0, ...}')
     else:
-        values: dict[Monomial, fmpq] = {}
-        for term, value in moments.items():
-            if (key := monomial_of(term)) in values:
-                raise InputError(f"the moment of {monomial(key)} is given twice")
-            values[key] = number(value, f"the moment of {term}", limits)
-        names = sorted(set(problem.variables).union(*values)) or ["x"]
-        degree = max(map(len, values), default=0)
-        limits.require("terms", comb(len(names) + degree, degree))
-        for m in monomials(names, degree):
-            if m not in values:
-                raise InputError(
-                    f"the moment of {monomial(m)} is missing: give all up to degree {degree}"
-                )
-        truncation = Truncation(values, names, degree)
-    task = partial(_decide, truncation, texts, not isinstance(moments, Mapping), limits)
-    return limited(task, time_limit, progress, undecided)
+        truncation = _of_numbers(sequence(moments), next(iter(problem.variables), "x"), limits)
+    values = {str(monomial(m)): value for m, value in truncation.values.items()}
+    search = partial(_decide, truncation, texts, not isinstance(moments, Mapping), limits)
+    return job(Question("on_set", {"moments": values, "given": texts}), search)
 
 
-def undecided(reason: str) -> Measure:
-    return Measure(Status.UNKNOWN, reason=reason)
+def _of_monomials(
+    moments: Iterable[tuple[str, object]], variables: Iterable[str], limits: Limits
+) -> Truncation:
+    values: dict[Monomial, fmpq] = {}
+    for term, value in moments:
+        pace.check()
+        if (key := monomial_of(term)) in values:
+            raise InputError(f"the moment of {monomial(key)} is given twice")
+        values[key] = number(value, f"the moment of {term}", limits)
+    names = sorted(set(variables).union(*values)) or ["x"]
+    degree = max(map(len, values), default=0)
+    limits.require("terms", comb(len(names) + degree, degree))
+    for m in monomials(names, degree):
+        if m not in values:
+            raise InputError(
+                f"the moment of {monomial(m)} is missing: give all up to degree {degree}"
+            )
+    return Truncation(values, names, degree)
 
 
 def sequence(moments: object) -> list[Any]:
@@ -186,60 +178,23 @@ def of_blocks(blocks: Sequence[fmpq_mat]) -> Truncation:
     return Truncation(values, ["x"], len(blocks) - 1, vector)
 
 
-def separated(
-    separator: Polynomial,
-    value: fmpq,
-    terms: Representation,
-    given: tuple[str, ...],
-    limits: Limits,
-) -> Measure:
-    assert value < 0
-    proof = identity(Atom(separator, ">="), terms)
-    certificate = certified(Statement(given, f"{separator} >= 0"), proof, limits)
-    return Measure(
-        Status.REFUTED,
-        separator=Expression(separator),
-        certificate=certificate,
-        value=fraction(value),
-        reason=f"{separator} is nonnegative{' on the set' * bool(given)}, "
-        f"but the moments give it the integral {value}.",
-    )
-
-
 def _decide(
     moments: Truncation, given: tuple[str, ...], bare: bool, limits: Limits, budget: Budget
 ) -> Measure:
     """With `bare`, atoms are numbers and not points."""
-    facts = [f for f in set_of(given, limits).facts if isinstance(f, Atom)]
+    facts = [
+        f for f in expand(Statement(given, "false"), limits, budget).facts if isinstance(f, Atom)
+    ]
     signs = [fact for fact in facts if ">" in fact.relation]
+    budget.check(heavy=len(moments.values) * (1 + len(signs)) ** 2 > _LARGE)
     products = [p for size in (0, 1, 2) for p in combinations(signs, size)]
     factors = {p: multiply(fact.polynomial for fact in p) for p in products}
-    for equation in (fact for fact in facts if fact.relation == "="):
-        for m in moments.basis(moments.degree - equation.polynomial.degree()):
-            if value := moments(equation.polynomial * monomial(m)):
-                multiplier = monomial(m) * (-1 if value > 0 else 1)
-                terms = Representation((), ((multiplier, equation),))
-                return separated(
-                    multiplier * equation.polynomial, -abs(value), terms, given, limits
-                )
-    for product, factor in factors.items():
-        basis, matrix = moments.localising(factor)
-        budget.check(heavy=len(basis) > 40)
-        if direction := negative_direction(matrix):
-            square = primitive(combine(direction, list(map(monomial, basis))))
-            terms = Representation((Block(product, (square,), (UNIT,)),), ())
-            return separated(factor * square**2, moments(factor * square**2), terms, given, limits)
-    for factor in factors.values():
-        for square in map(primitive, moments.kernel(factor)):
-            budget.check()
-            if multiple := moments.seen(factor * square):
-                return Measure(
-                    Status.REFUTED,
-                    vanishing=Expression(multiple),
-                    value=fraction(moments(multiple)),
-                    reason=f"{factor * square**2} has the integral 0, so a measure would live "
-                    f"where {multiple} = 0. But that has the integral {moments(multiple)}.",
-                )
+    if outside := _by_equations(moments, facts) or _by_squares(moments, factors, budget):
+        return separated(
+            outside.separator, moments(outside.separator), outside.terms, given, limits
+        )
+    if (boundary := _by_rank(moments, factors, budget)) is not None:
+        return boundary
     ends = [
         root
         for fact in (signs if len(moments.names) == 1 else ())
@@ -251,6 +206,47 @@ def _decide(
     return _by_extension(moments, tuple(facts), given, limits, budget)
 
 
+def _by_equations(moments: Truncation, facts: list[Atom]) -> Separation | None:
+    for equation in (fact for fact in facts if fact.relation == "="):
+        for m in moments.basis(moments.degree - equation.polynomial.degree()):
+            if value := moments(equation.polynomial * monomial(m)):
+                multiplier = monomial(m) * (-1 if value > 0 else 1)
+                terms = Representation((), ((multiplier, equation),))
+                return Separation(multiplier * equation.polynomial, terms)
+    return None
+
+
+def _by_squares(moments: Truncation, factors: Factors, budget: Budget) -> Separation | None:
+    for product, factor in factors.items():
+        basis, matrix = moments.localising(factor)
+        budget.check(heavy=len(basis) > 40)
+        if direction := negative_direction(matrix):
+            square = primitive(combine(direction, list(map(monomial, basis))))
+            return Separation(factor * square**2, _one_square(product, square))
+    return None
+
+
+def _by_rank(moments: Truncation, factors: Factors, budget: Budget) -> Measure | None:
+    for product, factor in factors.items():
+        for square in map(primitive, moments.kernel(factor)):
+            budget.check()
+            if multiple := moments.seen(factor * square):
+                null = factor * square**2
+                return Measure(
+                    Status.REFUTED,
+                    vanishing=Expression(multiple),
+                    value=fraction(moments(multiple)),
+                    reason=f"{null} has the integral 0, so a measure would live "
+                    f"where {multiple} = 0. But that has the integral {moments(multiple)}.",
+                    _separation=Separation(null, _one_square(product, square), multiple),
+                )
+    return None
+
+
+def _one_square(product: tuple[Atom, ...], square: Polynomial) -> Representation:
+    return Representation((Block(product, (square,), (UNIT,)),), ())
+
+
 def _atomic(masses: list[Mass], bare: bool, blocks: bool) -> Measure:
     points = [mass.point.exact() for mass in masses]
     weights = [[[exact(mass.field, w) for w in row] for row in mass.weight] for mass in masses]
@@ -258,6 +254,7 @@ def _atomic(masses: list[Mass], bare: bool, blocks: bool) -> Measure:
         Status.PROVED,
         tuple(next(iter(point.values())) if bare else point for point in points),
         tuple(weight if blocks else weight[0][0] for weight in weights),
+        _masses=tuple(masses),
     )
 
 

@@ -30,6 +30,14 @@ class Mass(NamedTuple):
     point: Point
     weight: list[list[fmpq_poly]]
 
+    def __reduce__(self) -> tuple[object, ...]:
+        weight = [[entry.coeffs() for entry in row] for row in self.weight]
+        return _restore, (self.field, self.point, weight)
+
+
+def _restore(field: Field, point: Point, weight: list[list[list[fmpq]]]) -> Mass:
+    return Mass(field, point, [list(map(fmpq_poly, row)) for row in weight])
+
 
 class Truncation:
     def __init__(
