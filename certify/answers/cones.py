@@ -61,9 +61,13 @@ def _level(audit: Audit, matrix: fmpq_mat, fields: dict[str, Any], verified: Ver
 def _plain(verified: Verified, strict: list[Fact], factors: Collection[Fact]) -> Identity:
     """The last identity, if it writes the product of `strict` by squares and the `factors`."""
     last = verified.proof[-1]
-    if isinstance(last, Identity) and list(last.strict) == strict and not last.multiples:
-        if all(fact in factors for block in last.blocks for fact in block.facts):
-            return last
+    if (
+        isinstance(last, Identity)
+        and list(last.strict) == strict
+        and not last.multiples
+        and all(fact in factors for block in last.blocks for fact in block.facts)
+    ):
+        return last
     raise InvalidCertificate("the proof does not end in a sum of squares of the stated shape")
 
 

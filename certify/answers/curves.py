@@ -11,6 +11,8 @@ from flint import fmpq, fmpq_poly
 from certify.answers.audit import Audit, mapping, names
 from certify.answers.valuation import Valuation, sign_of
 from certify.kernel.document import record, require
+from certify.kernel.elementary import Primitive
+from certify.kernel.errors import InvalidCertificate
 
 _ONE = fmpq_poly([1])
 
@@ -65,6 +67,9 @@ class Trajectory(Valuation[RationalFunction]):
 
     def root(self, value: RationalFunction, order: int) -> RationalFunction:
         return RationalFunction(*(self.exact_root(part, order) for part in value))
+
+    def elementary(self, function: Primitive, value: RationalFunction) -> RationalFunction:
+        raise InvalidCertificate(f"{function} is not a rational function along the curve")
 
     def exact_root(self, power: fmpq_poly, order: int) -> fmpq_poly:
         """The power has no zero from `start` on, so a root that ends positive is so throughout."""

@@ -40,7 +40,7 @@ class Extreme:
         self.audit, self.sense, self.objective, self.given = audit, sense, objective, given
         self.subject = audit.problem(given, f"{objective} >= 0")
         self.proved, self.reached = ("lower_bound", "upper_bound")[::sense]
-        self.beyond, self.short = "><"[::sense]
+        self.beyond, self.short = (">", "<")[::sense]
         self.noun = "infimum" if sense > 0 else "supremum"
 
     def check(self, answer: object, evidence: object) -> tuple[Ending, list[str]]:

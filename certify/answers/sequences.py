@@ -6,6 +6,7 @@ scalar one in more variables, since a positive semidefinite weight is a sum of m
 
 from __future__ import annotations
 
+from collections import Counter, defaultdict
 from collections.abc import Callable
 from itertools import pairwise, product
 from typing import Any, NamedTuple, get_args
@@ -110,7 +111,7 @@ def atoms(audit: Audit, integrals: Integrals, entries: object) -> list[str]:
     """Irrational atoms come with all their conjugates, so that their sum is a trace."""
     region, lines = audit.problem(integrals.given, "false"), []
     variables = set().union(*(p.variables() for p, _ in integrals.pairs))
-    orbits: dict[str, list[list[fmpq]]] = {}
+    orbits: dict[tuple[int, str], Counter[tuple[fmpq, fmpq]]] = defaultdict(Counter)
     totals = [_ZERO] * len(integrals.pairs)
     for entry in array(entries):
         fields = record(entry, "weight point")
@@ -125,14 +126,12 @@ def atoms(audit: Audit, integrals: Integrals, entries: object) -> list[str]:
         require(all(value.keys() <= {()} for value in values), "an atom must be algebraic")
         parts = [value.get((), fmpq_poly([])) for value in values]
         totals = [audit.meter.sum((totals[k], _mean(point, p))) for k, p in enumerate(parts)]
-        if (degree := point.modulus.degree()) > 1:
-            orbit = orbits.setdefault(key := str([point.modulus, *parts]), [])
-            orbit.append(sorted(point.interval))
-            if len(orbit) == degree:
-                apart = all(a[1] < b[0] for a, b in pairwise(sorted(orbits.pop(key))))
-                require(apart, "the intervals of conjugate atoms overlap")
+        orbit = orbits[point.modulus.degree(), str([point.modulus, *parts])]
+        orbit[min(point.interval), max(point.interval)] += 1
         lines.append(f"  weight {fields['weight']} at {point.words}")
-    require(not orbits, "an irrational atom lacks a conjugate")
+    for (degree, _), orbit in orbits.items():
+        require(len(orbit) == degree and len(set(orbit.values())) == 1, "an atom lacks a conjugate")
+        require(all(a[1] < b[0] for a, b in pairwise(sorted(orbit))), "conjugate atoms overlap")
     right = totals == [ONE * moment for _, moment in integrals.pairs]
     require(right, "the atoms have other moments")
     audit.notes.append("Each atom lies in the set, and their moments were added up exactly.")

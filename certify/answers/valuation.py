@@ -11,8 +11,10 @@ from flint import fmpq, fmpq_poly
 
 from certify.answers.audit import Audit
 from certify.kernel.document import require
+from certify.kernel.elementary import Primitive
+from certify.kernel.facts import Fact, Or
 from certify.kernel.polynomial import Polynomial
-from certify.kernel.statement import Auxiliary, Fact, Or, Problem
+from certify.kernel.statement import Auxiliary, Problem
 
 T = TypeVar("T")
 
@@ -44,6 +46,10 @@ class Valuation(ABC, Generic[T]):
     @abstractmethod
     def root(self, value: T, order: int) -> T:
         """The positive root of a positive value."""
+
+    @abstractmethod
+    def elementary(self, function: Primitive, value: T) -> T:
+        """Of a value at which the function is defined."""
 
     def minus(self, first: T, second: T) -> T:
         return self.sum([first, self.times(second, self.constant(fmpq(-1)))])
@@ -92,6 +98,15 @@ class Valuation(ABC, Generic[T]):
                 return reduce(lambda a, b: b if self.sign(self.minus(a, b)) > 0 else a, arguments)
             case "max":
                 return reduce(lambda a, b: b if self.sign(self.minus(a, b)) < 0 else a, arguments)
+            case "log":
+                require(self.sign(first) > 0, "the argument of log is not positive at the point")
+                return self.elementary(term.op, first)
+            case "asin" | "acos":
+                room = self.minus(self.constant(fmpq(1)), self.times(first, first))
+                require(self.sign(room) >= 0, f"the argument of {term.op} is not between -1 and 1")
+                return self.elementary(term.op, first)
+            case "exp" | "sin" | "cos" | "atan" | "pi":
+                return self.elementary(term.op, first)
 
     def holds(self, facts: Iterable[Fact], values: Mapping[str, T]) -> bool:
         return all(self.is_true(fact, values) for fact in facts)

@@ -13,11 +13,14 @@ from certify.algebra.polynomials import from_univariate, primitive
 from certify.answers.audit import Audit
 from certify.answers.points import Symbol, Unsettled, Value, Witness
 from certify.kernel.errors import LimitError, Limits
-from certify.kernel.statement import Problem
-from certify.saving.drafts import Fields
+from certify.kernel.statement import Problem, Statement
+from certify.prover import prove
+from certify.saving.drafts import Fields, plain
 from certify.terms.trees import number, unparse
 
 PLACES = (6, 24, 96, 400, 1600, 6400)  # decimals of the interval around a root
+_USUAL = 96  # decimals past which a value is taken to be a tie
+_FOR_A_TIE = 10  # seconds
 _HIGHEST = 256  # degree of a field that roots are adjoined to
 
 
@@ -29,25 +32,62 @@ def refuting(point: Point, problem: Problem) -> Fields:
 def written(point: Point, test: Callable[[Witness], object], limits: Limits) -> Fields:
     """The point in a form on which `test` settles every sign that it asks for.
 
-    Balls never show that a value is zero. So the roots in such a value join the point's field.
+    Balls never show that a value is zero. So the roots in such a value join the point's field,
+    and where that does not help, the prover is asked.
     """
-    field, coordinates, radicals = point.field, point.coordinates, list[fmpq_poly]()
-    unmetered = limits._replace(work=100 * limits.work)
+    draft = _Rewriting(point, limits)
     while True:
-        for places in PLACES if field.degree > 1 else PLACES[:1]:
-            fields = in_field(field, coordinates, places, radicals)
-            try:
-                test(Witness(Audit(unmetered, 0), fields))
-                return fields
-            except Unsettled as error:
-                roots = list(_innermost(error.value, error.symbols))
-            if roots and places >= PLACES[2]:
-                break
-        if not roots or field.degree * roots[0].order > _HIGHEST:
-            raise LimitError("the point is too close to a tie for an answer file to settle")
-        field, generator, radical = _adjoined(field, roots[0])
-        coordinates = {x: value(generator) % field.minimal for x, value in coordinates.items()}
-        radicals = [*(value(generator) % field.minimal for value in radicals), radical]
+        fields = draft.fields()
+        audit = Audit(limits._replace(work=100 * limits.work), 0)
+        try:
+            test(Witness(audit, fields))
+            return fields
+        except Unsettled as tie:
+            is_helped = draft.narrow(_USUAL) or draft.adjoin(tie) or draft.prove(tie)
+            if not (is_helped or draft.narrow(PLACES[-1])):
+                raise LimitError(f"no answer file can hold the point: {tie}") from None
+
+
+class _Rewriting:
+    """A point, with what the checker needs to know of it so far."""
+
+    def __init__(self, point: Point, limits: Limits) -> None:
+        self.field, self.coordinates, self.limits = point.field, point.coordinates, limits
+        self.places, self.radicals = PLACES[0], list[fmpq_poly]()
+        self.zeros: Fields = {}  # their proofs speak of the field and its interval as they are
+
+    def fields(self) -> Fields:
+        fields = in_field(self.field, self.coordinates, self.places, self.radicals)
+        return fields | {"zeros": self.zeros} if self.zeros else fields
+
+    def narrow(self, most: int) -> bool:
+        if self.field.degree == 1 or self.places >= most:
+            return False
+        self.places, self.zeros = PLACES[PLACES.index(self.places) + 1], {}
+        return True
+
+    def adjoin(self, tie: Unsettled) -> bool:
+        root = next(_innermost(tie.value, tie.symbols), None)
+        if root is None or self.field.degree * root.order > _HIGHEST:
+            return False
+        equation = [-root.argument[()], *[fmpq_poly([])] * (root.order - 1), fmpq_poly([1])]
+        field, generator, radical = next(
+            r for r in self.field.roots(equation) if r[0].sign(r[2]) > 0
+        )
+        self.coordinates = {x: c(generator) % field.minimal for x, c in self.coordinates.items()}
+        self.radicals = [*(c(generator) % field.minimal for c in self.radicals), radical]
+        self.field, self.places, self.zeros = field, PLACES[0], {}
+        return True
+
+    def prove(self, tie: Unsettled) -> bool:
+        text = _text(tie.value, tie.symbols, root_name(self.coordinates))
+        premises = Witness(Audit(self.limits, 0), self.fields() | {"coordinates": {}}).premises
+        statement = Statement(tuple(premises), f"{text} = 0")
+        proof = prove(statement, time_limit=_FOR_A_TIE, limits=self.limits).certificate
+        if proof is None or text in self.zeros:
+            return False
+        self.zeros[text] = plain(proof)
+        return True
 
 
 def in_field(
@@ -98,7 +138,28 @@ def _innermost(value: Value, symbols: list[Symbol]) -> Iterator[Symbol]:
             yield symbol
 
 
-def _adjoined(field: Field, root: Symbol) -> tuple[Field, fmpq_poly, fmpq_poly]:
-    """A field with this positive root, the old generator in it, and the root in it."""
-    equation = [-root.argument[()], *[fmpq_poly([])] * (root.order - 1), fmpq_poly([1])]
-    return next(found for found in field.roots(equation) if found[0].sign(found[2]) > 0)
+def _text(value: Value, symbols: list[Symbol], name: str) -> str:
+    """A closed term that the checker reads as this value."""
+    terms = [
+        "*".join(
+            [
+                f"({from_univariate(element, name)})",
+                *(_call(symbols[k], symbols, name) for k in product),
+            ]
+        )
+        for product, element in value.items()
+    ]
+    return " + ".join(terms) or "0"
+
+
+def _call(symbol: Symbol, symbols: list[Symbol], name: str) -> str:
+    argument = _text(symbol.argument, symbols, name)
+    match symbol.function:
+        case "inverse":
+            return f"({argument})^(-1)"
+        case "root":
+            return f"({argument})^(1/{symbol.order})"
+        case "pi":
+            return "pi"
+        case "exp" | "log" | "sin" | "cos" | "asin" | "acos" | "atan":
+            return f"{symbol.function}({argument})"

@@ -193,7 +193,8 @@ def _enclose(
 
 def _gathered(start: Polyhedron, suprema: list[Enclosure]) -> Polyhedron:
     """The polyhedron of the first directions. The others are unknown."""
-    halfspaces, unknown = [], []
+    halfspaces = []
+    unknown: list[Direction] = []
     unbounded: list[Direction] = []
     for direction, best in zip(start._directions, suprema, strict=False):
         if best.upper_bound is not None and best.certificate is not None:

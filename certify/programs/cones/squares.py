@@ -41,14 +41,13 @@ from certify.programs.modelling.expressions import Unknowns
 from certify.programs.modelling.optimum import roundings
 from certify.programs.modelling.proofs import fractions, identity, refutation, semidefinite
 from certify.programs.modelling.system import JointIdentity, find
-from certify.proof.lemmas import UNIT
+from certify.proof.lemmas import UNIT, merged
 from certify.results import Status, exact_text, listing
 from certify.runtime.budget import Budget, OutOfTime
 from certify.runtime.expansion import expand
 from certify.runtime.guard import Stopped
 from certify.sdp.build.preordering import times_vector
 from certify.sdp.build.scales import in_units
-from certify.sdp.exact.assembly import merged
 from certify.sdp.exact.solution import Failure
 from certify.search.schedule import Options
 
