@@ -90,7 +90,7 @@ def check_contents(
     proved, subject = [proof.problem for _, proof in found.audit.proofs], found.finding.subject
     if proves and not proved:
         raise InvalidCertificate(f"the answer is {found.finding.status}, and proves no claim")
-    if about and subject is None:
+    if about and (subject is None or found.kind not in ("prove", "smtlib")):
         raise InvalidCertificate(f"this answer to {found.kind} is about no claim")
     _require_one(proved, proves)
     _require_one([subject] if subject else [], about)

@@ -10,7 +10,7 @@ from contextlib import suppress
 from functools import partial
 from typing import Any
 
-from certify import files
+from certify import files, smtlib
 from certify.certificate.certificate import read
 from certify.certificate.theorem import CheckedAnswer, Theorem, check_contents
 from certify.cli import options
@@ -52,6 +52,13 @@ def run(arguments: Namespace) -> int:
 def _statements(word: str | None, arguments: Namespace) -> list[Statement]:
     if word is None:
         return []
+    if word.lower().endswith(smtlib.SUFFIXES) and options.is_file(word):
+        from certify.smtlib.translation import statements
+
+        if arguments.given:
+            raise InputError("--given does not apply to an SMT-LIB file")
+        limits = options.limits(arguments)
+        return statements(files.read_text(word, limits), limits)[-1:]  # as `prove` goes by the last
     task = options.task(word, arguments, "prove")
     return [Statement(task.given, task.text)]
 
