@@ -8,14 +8,16 @@ from os import PathLike
 from certify.files import require_writable, write_atomically
 from certify.kernel.check import Verified
 from certify.kernel.errors import InputError, bounded_stack
-from certify.render.exports import coq, lean, matrices, python, symbolic
+from certify.render.exports import coq, matrices, python, symbolic
+from certify.render.exports.lean import core, mathlib
 from certify.render.prose import latex
 
 Path = str | PathLike[str]
 
 _RENDERERS: dict[str, Callable[[Verified], str]] = {
     "coq": coq.render,
-    "lean": lean.render,
+    "lean": mathlib.render,
+    "lean-core": core.render,
     "latex": latex.render,
     "sympy": symbolic.render,
     "python": python.render,

@@ -1,46 +1,69 @@
+"""The text of the Lean exports. Those in tests/lean compile them."""
+
 import re
 
 import pytest
 from handmade import BUILDERS, certificate
-from lean_reader import Reader, parse
+
+from certify import Certificate, InputError, Limits
+from certify.kernel.statement import Problem, Statement
+from certify.kernel.steps import Identity
+from certify.proof.lemmas import UNIT
+
+
+def theorem(name, to):
+    text = certificate(name).export(to)
+    return " ".join(text[text.index("theorem claim") :].partition(":=")[0].split())
 
 
 @pytest.mark.parametrize("name", BUILDERS)
-def test_every_term_has_its_type_and_every_identity_holds(name):
-    text = certificate(name).export("lean")
-    assert Reader(text).identities >= certificate(name).to_json().count('"identity"')
+def test_nothing_is_assumed_and_nothing_searches(name):
     searches = {"sorry", "axiom", "nlinarith", "linarith", "positivity", "polyrith", "simp"}
-    assert searches.isdisjoint(re.findall(r"\w+", text))
+    assert searches.isdisjoint(re.findall(r"\w+", certificate(name).export("lean")))
+    core = set(re.findall(r"\w+", certificate(name).export("lean-core")))
+    assert core.isdisjoint({"import", "sorry", "axiom", "native_decide", "native"})
 
 
-@pytest.mark.parametrize(
-    ("old", "new"),
-    [
-        ("x + 1 / x ≥ 2", "x + 1 / x ≥ 3"),
-        ("x + 1 / x ≥ 2", "x + 1 / x > 2"),
-        ("(h1 : x > 0)", "(h1 : x ≥ 0)"),
-        ("(x - 1) ^ 2", "(x + 1) ^ 2"),
-        ("(1 : ℝ) * (x - 1)", "(-1 : ℝ) * (x - 1)"),
-    ],
-)
-def test_the_reader_notices_a_wrong_proof(old, new):
-    text = certificate("reciprocal").export("lean")
-    assert old in text
-    with pytest.raises(AssertionError):
-        Reader(text.replace(old, new))
+@pytest.mark.parametrize("to", ["lean", "lean-core"])
+@pytest.mark.parametrize("name", BUILDERS)
+def test_every_exponent_has_a_type(name, to):
+    own = " ".join(certificate(name).export(to).partition("theorem claim")[2].split())
+    assert own.count("^") == len(re.findall(r"\^ \(\d+ : Nat\)", own))
 
 
 def test_the_theorem_is_the_claim_with_its_side_conditions():
-    reader = Reader(certificate("spellings").export("lean"))
-    assert reader.variables == ["x", "y"]
-    assert list(reader.hypotheses.values()) == [parse("x + y ≠ 0")]
-    assert reader.claim == parse(
-        "1 / (x + y) + (y + x)⁻¹ = 4 / (1 + 1) / (y + (1 / 2) * x + x / 2)"
-    )
+    claim = "1 / (x + y) + ((y + x)⁻¹) = 4 / (1 + 1) / (y + (1 / 2) * x + x / 2)"
+    assert theorem("spellings", "lean") == f"theorem claim (x y : ℝ) (h1 : x + y ≠ 0) : {claim}"
+    assert theorem("spellings", "lean-core").endswith(f"(x y : R) (h1 : x + y ≠ 0) : {claim}")
+
+
+def test_a_field_has_variables_for_roots_and_extrema():
+    assert "(h2 : 0 ≤ t1 ∧ t1 ^ (2 : Nat) = x)" in theorem("nested", "lean-core")
+    assert "(h1 : x ≥ t1 ∧ x = t1) : t1 = x" in theorem("single", "lean-core")
+    assert "-- t1 is sqrt(x)\n" in certificate("nested").export("lean-core")
+
+
+def test_roots_are_assumed_only_if_the_proof_takes_its_own():
+    assuming = {name for name in BUILDERS if "HasRoots" in theorem(name, "lean-core")}
+    taking = {name for name in BUILDERS if '"rule": "root"' in certificate(name).to_json()}
+    assert assuming == taking
+    assert "definitions" in assuming and "nested" not in assuming
 
 
 def test_constants_are_real_and_keywords_are_renamed():
-    assert "(2 : ℝ) ^ 3" in certificate("constants").export("lean")
-    variables = Reader(certificate("names").export("lean")).variables
+    assert "(2 : ℝ) ^ (3 : Nat)" in theorem("constants", "lean")
+    variables = re.search(r"\((.*?) : ℝ\)", theorem("names", "lean"))[1].split()
     assert len(set(variables)) == len(variables)
     assert {"fun", "λ", "root", "Real"}.isdisjoint(variables)
+
+
+@pytest.mark.parametrize("to", ["lean", "lean-core"])
+@pytest.mark.parametrize(
+    ("term", "named"),
+    [("exp(x)", "exp"), ("tanh(x)", "tanh"), ("pi", "pi"), ("2^x", "a power with a real exponent")],
+)
+def test_an_elementary_function_is_refused_by_name(term, named, to):
+    problem = Problem(Statement((), f"{term} >= {term}"), Limits())
+    proved = Certificate.from_proof(problem, (Identity(UNIT, (problem.facts[0],)),))
+    with pytest.raises(InputError, match=f"cannot state {named},"):
+        proved.export(to)

@@ -7,11 +7,10 @@ it satisfies its equation. So a definition is a Cases whose first branch closes 
 
 from __future__ import annotations
 
-from collections import ChainMap
 from collections.abc import Iterable, Sequence
 from typing import Literal
 
-from flint import fmpq, fmpq_mat, fmpz
+from flint import fmpq, fmpz
 
 from certify.algebra.polynomials import content, primitive
 from certify.kernel.check import Verified
@@ -22,8 +21,9 @@ from certify.kernel.syntax import Function, Node, Op
 from certify.proof.conditions import conditions
 from certify.proof.walk import all_steps
 from certify.render import trees
-from certify.render.exports.integral import integral
+from certify.render.exports.integral import whole
 from certify.render.exports.notation import Names, Notation, applied, indented, prelude, wrapped
+from certify.render.exports.places import Places
 from certify.terms.infix import ATOM, Text, printed
 
 _Operation = Literal[Definition, "quotient"]
@@ -82,29 +82,6 @@ class _Reflected(_Reals):
         return applied(f"Op {name}", [first, _list("T", rest)], op, parts)
 
 
-class _Branch:
-    """The places of the facts in the checker's list."""
-
-    def __init__(self, places: ChainMap[Fact, int], count: int) -> None:
-        self.places, self.count = places, count
-
-    def assume(self, facts: Iterable[Fact]) -> None:
-        for fact in facts:
-            if isinstance(fact, Or) and len(fact.cases) == 1:
-                self.assume(fact.cases[0])
-            else:
-                self.places[fact] = self.count
-                self.count += 1
-
-    def child(self, facts: Iterable[Fact]) -> _Branch:
-        branch = _Branch(self.places.new_child(), self.count)
-        branch.assume(facts)
-        return branch
-
-    def listed(self, facts: Iterable[Fact]) -> str:
-        return _list("N", (str(self.places[fact]) for fact in facts))
-
-
 class _CoqFile:
     def __init__(self, verified: Verified) -> None:
         self.problem, self.proof = verified.problem, verified.proof
@@ -118,7 +95,7 @@ class _CoqFile:
         problem, side = self.problem, conditions(self.problem)
         assumed = [condition for condition in side.values() if not condition.refutation]
         formulas = [*problem.given, *(condition.formula for condition in assumed), problem.claim]
-        branch = _Branch(ChainMap(), 0)
+        branch = Places()
         branch.assume([*problem.hypotheses, *(c.atom for c in assumed), *problem.negated_claim])
         meanings = {}
         for auxiliary in problem.auxiliaries.values():
@@ -135,7 +112,7 @@ class _CoqFile:
                     lines += self.split(Split(condition.atom, condition.refutation), branch)
                 lines += self.unfold(place, condition.atom, auxiliary.op, facts[1:], branch)
             else:
-                _Branch(branch.places, place).assume(facts)
+                Places(branch.of, place).assume(facts)
         lines += self.branch(self.proof, branch)
         own = [*self.certificate(formulas, lines), *self.theorem(formulas)]
         return prelude("checker.v") + wrapped(own)
@@ -193,7 +170,7 @@ class _CoqFile:
         self.defined.append((self.names.define(name), value, entry))
 
     def unfold(
-        self, place: int, condition: Atom, op: _Operation, facts: Iterable[Fact], branch: _Branch
+        self, place: int, condition: Atom, op: _Operation, facts: Iterable[Fact], branch: Places
     ) -> list[str]:
         """Rule out that the side condition fails, and so get the facts of the variable."""
         polynomial = condition.polynomial
@@ -208,7 +185,7 @@ class _CoqFile:
         branch.assume(facts)
         return _suffixed(lines, " ;;")
 
-    def branch(self, proof: Proof, branch: _Branch) -> list[str]:
+    def branch(self, proof: Proof, branch: Places) -> list[str]:
         lines = []
         for step in proof:
             match step:
@@ -228,39 +205,35 @@ class _CoqFile:
         return lines
 
     def definition(
-        self, step: Root | Quotient, condition: Atom, op: _Operation, branch: _Branch
+        self, step: Root | Quotient, condition: Atom, op: _Operation, branch: Places
     ) -> list[str]:
         self.next_meaning += 1
         return self.unfold(self.next_meaning - 1, condition, op, step.facts(), branch)
 
-    def split(self, step: Split, branch: _Branch) -> list[str]:
+    def split(self, step: Split, branch: Places) -> list[str]:
         head = f"Split {_SIGNS[step.atom.relation]} ({self.terms.polynomial(step.atom.polynomial)})"
         lines = _applied(head, self.branch(step.otherwise, branch.child([step.atom.negation()])))
         branch.assume([step.atom])
         return _suffixed(lines, " ;;")
 
-    def cases(self, step: Cases, branch: _Branch) -> list[str]:
+    def cases(self, step: Cases, branch: Places) -> list[str]:
         lines, cases = [], step.fact.cases
         for i, proof in enumerate(step.branches[:-1]):
-            head = f"Cases {branch.places[Or(cases[i:])]}"
+            head = f"Cases {branch.of[Or(cases[i:])]}"
             lines += _suffixed(_applied(head, self.branch(proof, branch.child(cases[i]))), " ;;")
             branch.assume([Or(cases[i + 1 :])])
         return lines + self.branch(step.branches[-1], branch)
 
-    def identity(self, step: Identity, branch: _Branch) -> list[str]:
-        blocks = [block for block in map(integral, step.blocks) if block.scale]
-        multiples = [(multiplier, fact) for multiplier, fact in step.multiples if multiplier]
-        weights = [step.weight, *(b.scale for b in blocks), *(content(m) for m, _ in multiples)]
-        unit = fmpq_mat([weights]).numer_denom()[1]
-        lines = []
-        for block in blocks:
-            head = f"{branch.listed(block.facts)} {_integer((block.scale * unit).p)}"
+    def identity(self, step: Identity, branch: Places) -> list[str]:
+        step, lines = whole(step), []
+        for block in step.blocks:
+            head = f"{_listed(block.facts, branch)} {_integer(block.scale.p)}"
             lines += _suffixed(self.block(head, block), " ::")
-        for multiplier, fact in multiples:
-            weight = _integer((content(multiplier) * unit).p)
+        for multiplier, fact in step.multiples:
+            weight = _integer(content(multiplier).p)
             term = f"{weight} * ({self.terms.polynomial(primitive(multiplier))})"
-            lines.append(f"Multiple ({term}) {branch.places[fact]} ::")
-        head = f"Identity {_integer((step.weight * unit).p)} {branch.listed(step.strict)}"
+            lines.append(f"Multiple ({term}) {branch.of[fact]} ::")
+        head = f"Identity {_integer(step.weight.p)} {_listed(step.strict, branch)}"
         return _applied(head, _suffixed(lines, " []")) if lines else [f"{head} []"]
 
     def block(self, head: str, block: Block) -> list[str]:
@@ -297,6 +270,10 @@ def _integer(value: fmpz) -> str:
 def _list(kind: str, items: Iterable[str]) -> str:
     text = "; ".join(items)
     return f"{kind}[{text}]" if text else "[]"
+
+
+def _listed(facts: Iterable[Fact], branch: Places) -> str:
+    return _list("N", (str(branch.of[fact]) for fact in facts))
 
 
 def _row(values: list[fmpq]) -> str:

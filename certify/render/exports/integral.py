@@ -1,4 +1,4 @@
-"""A block in integers, for a checker that pays for every fraction."""
+"""An identity in integers, for a checker that pays for every fraction."""
 
 from __future__ import annotations
 
@@ -9,11 +9,25 @@ from flint import fmpq, fmpq_mat
 
 from certify.algebra.polynomials import content, primitive
 from certify.kernel.polynomial import Polynomial
-from certify.kernel.steps import Block
+from certify.kernel.steps import Block, Identity
 from certify.render.blocks import common_unit, squares
 
 _SHORT = 64  # bits
 _MOST_SQUARES = 100
+
+
+def whole(step: Identity) -> Identity:
+    """A positive multiple of the identity that has integers only, and no part that is zero."""
+    blocks = [block for block in map(integral, step.blocks) if block.scale]
+    multiples = [(multiplier, fact) for multiplier, fact in step.multiples if multiplier]
+    weights = [step.weight, *(b.scale for b in blocks), *(content(m) for m, _ in multiples)]
+    unit = fmpq(fmpq_mat([weights]).numer_denom()[1])
+    return Identity(
+        step.weight * unit,
+        step.strict,
+        tuple(block._replace(scale=block.scale * unit) for block in blocks),
+        tuple((multiplier * unit, fact) for multiplier, fact in multiples),
+    )
 
 
 def integral(block: Block) -> Block:
@@ -95,8 +109,8 @@ def _cleared(block: Block) -> Block:
     if block.rows is None and block.remainder is None:
         weights = [w * content(b) ** 2 for w, b in zip(block.weights, block.basis, strict=True)]
         unit = common_unit(weights)
-        basis, whole = tuple(map(primitive, block.basis)), tuple(w / unit for w in weights)
-        return Block(block.facts, basis, whole, scale=block.scale * unit)
+        basis, counts = tuple(map(primitive, block.basis)), tuple(w / unit for w in weights)
+        return Block(block.facts, basis, counts, scale=block.scale * unit)
     size = len(block.basis)
     identity = [[fmpq(i == j) for j in range(size)] for i in range(size)]
     rows = identity if block.rows is None else block.rows.tolist()
@@ -104,9 +118,7 @@ def _cleared(block: Block) -> Block:
     weights = [weight * unit**2 for weight, unit in zip(block.weights, units, strict=True)]
     entries = [value / unit for row, unit in zip(rows, units, strict=True) for value in row]
     unit = common_unit([*weights, *([] if block.remainder is None else block.remainder.entries())])
-    common = common_unit(
-        map(content, block.basis)
-    )  # one factor for all keeps the remainder dominant
+    common = common_unit(map(content, block.basis))  # one for all keeps the remainder dominant
     return Block(
         block.facts,
         tuple(element * (1 / common) for element in block.basis),

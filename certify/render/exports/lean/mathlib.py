@@ -8,71 +8,29 @@ from functools import reduce
 from typing import NamedTuple
 
 from certify.kernel.check import Verified
+from certify.kernel.elementary import Application, Law
 from certify.kernel.polynomial import ONE, Polynomial
-from certify.kernel.statement import Atom, Auxiliary, Fact, Or
+from certify.kernel.statement import Atom, Auxiliary, Fact, Or, Relation
 from certify.kernel.steps import Block, Cases, Identity, Proof, Quotient, Root, Split
-from certify.kernel.syntax import Comparison, Function, Node
-from certify.proof.conditions import conditions
+from certify.kernel.syntax import Node
+from certify.proof.conditions import SideCondition, conditions
 from certify.render import trees
 from certify.render.blocks import squares
+from certify.render.exports.lean.congruence import RING, Congruence
+from certify.render.exports.lean.notation import Lean, raised, refusal, require_algebraic
 from certify.render.exports.notation import (
     LONGEST_SUM,
     Names,
-    Notation,
-    applied,
     indented,
-    is_root,
     lowered,
     prelude,
     wrapped,
 )
-from certify.terms.infix import ATOM, Text
 from certify.terms.trees import joined, mirrored, number
 
-_RING, _NUMBERS = "(by ring1)", "(by norm_num1)"
+_NUMBERS = "(by norm_num1)"
+_SQUARE = f"(weighted_square {_NUMBERS})"
 _NEGATIONS = {"<=": "not_le.mp", "<": "not_lt.mp", "!=": "Classical.not_not.mp"}
-
-
-class _Lean(Notation):
-    caret = " ^ "
-    spellings = {
-        ">=": "≥",
-        "<=": "≤",
-        "!=": "≠",
-        "and": "∧",
-        "or": "∨",
-        "not": "¬",
-        "false": "False",
-    }
-
-    def base(self, part: Text) -> str:
-        """Without a variable or a type, Lean would take a number to be natural."""
-        return f"({part.text} : ℝ)" if part.is_constant() else part.within(ATOM)
-
-    def comparison(self, op: Comparison, left: Text, right: Text) -> Text:
-        if left.is_constant() and right.is_constant():
-            left = left._replace(text=self.base(left))
-        return super().comparison(op, left, right)
-
-    def inverse(self, part: Text) -> Text:
-        return Text(f"({self.base(part)}⁻¹)", "inverse", ATOM, [part])
-
-    def root(self, radicand: Text, order: int) -> Text:
-        return applied(f"root {order}", [self.base(radicand)], "^", [radicand])
-
-    def call(self, function: Function, parts: list[Text]) -> Text:
-        *others, last = map(self.base, parts)
-        match function:
-            case "sqrt":
-                return applied("Real.sqrt", [last], function, parts)
-            case "abs":
-                return applied("abs", [last], function, parts)
-            case "min" | "max":
-                for other in others[:0:-1]:
-                    last = f"({function} {other} {last})"
-                if not others:
-                    return applied(last, [], function, parts)
-                return applied(function, [others[0], last], function, parts)
 
 
 class _Disjunction(NamedTuple):
@@ -99,8 +57,9 @@ class _LeanFile:
     def __init__(self, verified: Verified) -> None:
         self.problem, self.proof = verified.problem, verified.proof
         self.names = Names(self.problem.variables)
-        self.lean = _Lean(self.names)
+        self.lean = Lean(self.names, "ℝ")
         self.equations: dict[str, str] = {}  # "value = variable", for each defined variable
+        self.congruence = Congruence(self.problem, self.equations).of
 
     def file(self) -> str:
         problem, side = self.problem, conditions(self.problem)
@@ -117,25 +76,28 @@ class _LeanFile:
             lines += self.assume(formula, True, name, scope)
         lines += self.contradict(lowered(problem.claim), scope)
         for auxiliary in problem.auxiliaries.values():
-            if condition := side.get(auxiliary.name):
-                if condition.refutation:
-                    lines += self.split(Split(condition.atom, condition.refutation), scope)
-                step = (
-                    Root(auxiliary.name, auxiliary.order, condition.atom)
-                    if auxiliary.op == "root"
-                    else Quotient(auxiliary.name, ONE, condition.atom)
-                )
-                lines += self.consequences(step, scope, auxiliary.op)
-            else:
-                lines += self.extremum(auxiliary, scope)
+            lines += self.meaning(auxiliary, side.get(auxiliary.name), scope)
         lines += self.branch(self.proof, scope)
         return prelude("prelude.lean") + wrapped([*head, *indented(lines), "", "end Certify"])
 
     def value(self, auxiliary: Auxiliary) -> str:
         args = tuple(trees.expanded(arg, {}) for arg in auxiliary.args)
-        if auxiliary.op == "root":
-            return self.lean.write(trees.root(args[0], auxiliary.order))
-        return self.lean.write(Node(auxiliary.op, args))
+        match auxiliary.op:
+            case "root":
+                return self.lean.write(trees.root(args[0], auxiliary.order))
+            case "inverse" | "min" | "max":
+                return self.lean.write(Node(auxiliary.op, args))
+            case "exp" | "log" | "sin" | "cos" | "asin" | "acos" | "atan" | "pi":
+                raise refusal(auxiliary.op)
+
+    def meaning(self, term: Auxiliary, condition: SideCondition | None, scope: _Scope) -> list[str]:
+        """Derive the facts of the auxiliary. Only a minimum or a maximum has no condition."""
+        if condition is None:
+            return self.extremum(term, scope)
+        atom, refutation = condition.atom, condition.refutation
+        lines = self.split(Split(atom, refutation), scope) if refutation else []
+        step = Root(term.name, term.order, atom) if term.order else Quotient(term.name, ONE, atom)
+        return lines + self.consequences(step, scope, term.op)
 
     def define(self, name: str, value: str) -> list[str]:
         variable = self.names.define(name)
@@ -147,10 +109,10 @@ class _LeanFile:
         equation, facts = self.equations[step.name], step.facts()
         if isinstance(step, Quotient):
             proof = f"({op}_equation {scope.weak(step.denominator, 'ne_of_gt')} {equation})"
-            return self.have(facts[0], f"fact_eq {proof} rfl rfl {_RING}", scope)
+            return self.have(facts[0], f"fact_eq {proof} rfl rfl {RING}", scope)
         arguments = f"{scope.weak(step.radicand, 'le_of_lt')} {equation}"
         kind, order = ("sqrt", "") if step.order == 2 else ("root", f" {_NUMBERS}")
-        proof = f"fact_eq ({kind}_equation {arguments}{order}) rfl rfl {_RING}"
+        proof = f"fact_eq ({kind}_equation {arguments}{order}) rfl rfl {RING}"
         sign = self.have(facts[0], f"{kind}_sign {arguments}", scope)
         return sign + self.have(facts[1], proof, scope)
 
@@ -164,12 +126,12 @@ class _LeanFile:
             if count < len(atoms):
                 both = f"({'max_le_iff' if is_max else 'le_min_iff'}.mp {rest})"
                 own, rest = f"(And.left {both})", f"(And.right {both})"
-            lines += self.have(atom, f"fact_le {own} rfl rfl {_RING}", scope)
+            lines += self.have(atom, f"fact_le {own} rfl rfl {RING}", scope)
 
         def assume(index: int, proof: str, scope: _Scope) -> list[str]:
             proof = f"(Eq.symm {proof})" if is_max else proof
             atom = Atom(atoms[index].polynomial, "=")
-            return self.have(atom, f"fact_eq {proof} rfl rfl {_RING}", scope)
+            return self.have(atom, f"fact_eq {proof} rfl rfl {RING}", scope)
 
         if isinstance(attained, Or):
             scope.disjunctions[attained] = _Disjunction(equation, f"{auxiliary.op}_either", assume)
@@ -209,43 +171,12 @@ class _LeanFile:
             return self.have(facts[0], f"fact_false {proof}", scope)
         return self.have(facts[0], self.comparison(node, holds, proof, facts[0].relation), scope)
 
-    def comparison(self, node: Node, holds: bool, proof: str, relation: str) -> str:
+    def comparison(self, node: Node, holds: bool, proof: str, relation: Relation) -> str:
         sides = node.args[::-1] if ">" in node.op else node.args
         if not holds and (lemma := _NEGATIONS.get(node.op.replace(">", "<"))):
             proof, sides = f"({lemma} {proof})", sides if node.op == "!=" else sides[::-1]
         kind = {">=": "le", ">": "lt", "=": "eq", "!=": "ne"}[relation]
-        return f"fact_{kind} {proof} {' '.join(map(self.congruence, sides))} {_RING}"
-
-    def congruence(self, node: Node) -> str:
-        """A proof that the term equals itself with a variable for each part that has one."""
-        parts = list(map(self.congruence, node.args))
-        if node.op in ("+", "*"):
-            proof = parts[0]
-            for arg, part in zip(node.args[1:], parts[1:], strict=True):
-                if node.op == "+" and arg.op == "negative":
-                    proof = _congruence("sub", proof, self.congruence(arg.args[0]))
-                elif node.op == "*":
-                    proof = _congruence("div" if arg.op == "inverse" else "mul", proof, part)
-                else:
-                    proof = _congruence("add", proof, part)
-            return proof
-        if node.op == "negative" or (node.op == "^" and not is_root(node)):
-            return _congruence("pow" if node.op == "^" else "neg", *parts)
-        if not node.args:
-            return "rfl"
-        by_number = node.op == "inverse" and node.args[0].op == "number" and node.args[0].number
-        names = set() if by_number else self.problem.term(node).variables()
-        if not names:  # the inverse of a constant
-            return _congruence("inv", *parts)
-        parts += [_congruence("neg", *parts)] if node.op == "abs" else []
-        *others, proof = (f"(Eq.trans {part} {_RING})" for part in parts)
-        kind = {"inverse": "inv", "^": "root", "abs": "max"}.get(node.op, node.op)
-        if kind not in ("min", "max"):
-            proof = _congruence(kind, proof)
-        for other in reversed(others):
-            proof = _congruence(kind, other, proof)
-        proof = f"(Eq.trans {proof} {self.equations[names.pop()]})"
-        return _congruence("abs", proof) if node.op == "abs" else proof
+        return f"fact_{kind} {proof} {' '.join(map(self.congruence, sides))} {RING}"
 
     def branch(self, proof: Proof, scope: _Scope) -> list[str]:
         lines = []
@@ -265,6 +196,10 @@ class _LeanFile:
                     parts = (step.numerator, step.denominator.polynomial)
                     lines += self.define(step.name, " / ".join(map(self.factor, parts)))
                     lines += self.consequences(step, scope, "quotient")
+                case Application():
+                    raise refusal(step.function)
+                case Law():
+                    raise refusal(step.terms[0].function)
         return lines
 
     def split(self, step: Split, scope: _Scope) -> list[str]:
@@ -309,7 +244,7 @@ class _LeanFile:
 
     def block(self, block: Block, scope: _Scope) -> tuple[str, str] | None:
         terms = [
-            (f"{self.factor(ONE * w)} * {self.factor(base)} ^ 2", f"(weighted_square {_NUMBERS})")
+            (f"{self.factor(ONE * w)} * {raised(self.factor(base), 2)}", _SQUARE)
             for w, base in squares(block)
         ]
         if not terms:
@@ -325,6 +260,7 @@ class _LeanFile:
 
 
 def render(verified: Verified) -> str:
+    require_algebraic(verified)
     return _LeanFile(verified).file()
 
 
@@ -333,10 +269,6 @@ def _formula(atom: Atom) -> Node:
     if ">" in atom.relation:
         return Node(mirrored(atom.relation), (number(0), term))
     return Node(atom.relation, (term, number(0)))
-
-
-def _congruence(kind: str, *parts: str) -> str:
-    return "rfl" if set(parts) == {"rfl"} else f"(cong_{kind} {' '.join(parts)})"
 
 
 def _sum(terms: list[tuple[str, str]]) -> tuple[str, str]:

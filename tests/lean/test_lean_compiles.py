@@ -1,0 +1,157 @@
+"""Lean accepts each export of a valid certificate, and no export of a forged one."""
+
+import re
+
+import pytest
+from flint import fmpq, fmpq_mat
+from handmade import BUILDERS, certificate, fact, identity, square, t1, u, x
+
+from certify import Limits
+from certify.kernel.check import Verified
+from certify.kernel.polynomial import ONE
+from certify.kernel.statement import Atom, Problem, Statement
+from certify.kernel.steps import Block, Cases, Quotient, Root, Split
+from certify.render.exports.lean import core
+from certify.render.exports.notation import prelude
+
+AXIOMS = {"propext", "Classical.choice", "Quot.sound"}
+FORGERIES = {}
+
+
+def own(text):
+    return text.removeprefix(core.checker())
+
+
+def forgery(claim, *given, edit=("", "")):
+    """A false statement, with a proof that breaks one condition of one rule."""
+
+    def register(build):
+        problem = Problem(Statement(given, claim), Limits())
+        text = own(core.render(Verified(problem, tuple(build(*problem.facts)))))
+        assert edit[0] in text
+        FORGERIES[build.__name__] = text.replace(*edit)
+
+    return register
+
+
+@forgery("x^2 >= x")
+def identity_with_a_wrong_sum(fails):
+    return [identity([fails], square(x))]
+
+
+@forgery("x > 0")
+def identity_of_weight_zero(_):
+    return [identity([], weight=0)]
+
+
+@forgery("x > 0", "x >= 0")
+def identity_with_a_weak_fact_as_strict(weak, fails):
+    return [identity([weak], fact(fails))]
+
+
+@forgery("x >= 0", "x != 0")
+def identity_with_a_fact_of_no_sign(nonzero, fails):
+    return [identity([fails], fact(nonzero))]
+
+
+@forgery("x <= 0", "x >= 0")
+def identity_with_a_multiple_of_an_inequality(weak, fails):
+    return [identity([fails], times=[(-1, weak)])]
+
+
+@forgery("x^2 + 1 >= 4*x", edit=(".pairs -1", ".pairs 0"))
+def identity_with_a_remainder_that_is_not_dominant(fails):
+    block = Block((), (ONE, x), (fmpq(0),) * 2, None, fmpq_mat([[1, -2], [-2, 1]]))
+    return [identity([fails], block)]
+
+
+@forgery("x >= 0")
+def split_that_assumes_its_lemma(fails):
+    closing = identity([fails], fact(lemma := Atom(x, ">=")))
+    return [Split(lemma, (identity([lemma.negation()]),)), closing]
+
+
+@forgery("x >= 0", "x >= 0 or x < 0")
+def cases_with_a_second_branch_that_is_open(either, fails):
+    (first,), (second,) = either.cases
+    return [Cases(either, ((identity([fails], fact(first)),), (identity([second]),)))]
+
+
+@forgery("x >= 0", "x < 0 or x >= 0")
+def cases_with_a_first_branch_that_is_open(either, fails):
+    (first,), (second,) = either.cases
+    return [Cases(either, ((identity([first]),), (identity([fails], fact(second)),)))]
+
+
+@forgery("x >= 0", "x != 0")
+def root_of_a_number_of_no_sign(nonzero, fails):
+    root = Root("_u", 2, nonzero)
+    return [root, identity([fails], square(u), times=[(-1, root.facts()[1])])]
+
+
+@forgery("x <= 1", "x >= 0")
+def root_of_order_zero(weak, fails):
+    root = Root("_u", 0, weak)
+    return [root, identity([fails], times=[(1, root.facts()[1])])]
+
+
+@forgery("x^3 >= 0", "x >= 0", edit=("sound_with_roots roots", "sound (R := R)"))
+def root_in_a_field_that_may_have_none(weak, fails):
+    """This statement is true, but the rule is not sound in such a field."""
+    root = Root("_u", 2, weak)
+    return [root, identity([fails], square(u * x), times=[(-(x**2), root.facts()[1])])]
+
+
+@forgery("x != 0", "x >= 0")
+def quotient_by_a_number_that_may_be_zero(weak, zero):
+    quotient = Quotient("_u", ONE, weak)
+    return [quotient, identity([], times=[(1, quotient.facts()[0]), (-u, zero)])]
+
+
+@forgery("x*(1/x) = 1", edit=("(h1 : x ≠ 0)", "(h1 : True)"))
+def inverse_without_its_side_condition(differs, _, equation):
+    return [identity([differs], times=[(ONE - x * t1, equation)])]
+
+
+def test_a_file_with_no_import_holds_over_the_rationals_on_the_standard_axioms(project):
+    use = "example (x : Rat) (h : x > 0) : x + 1 / x ≥ 2 := claim x h\n#print axioms claim\n"
+    output = project.run(certificate("reciprocal").export("lean-core") + use)
+    listed = re.fullmatch(r"'claim' depends on axioms: \[(.*)\]\n", output)[1]
+    assert set(listed.split(", ")) <= AXIOMS
+
+
+def test_core_lean_accepts_every_rule_and_auxiliary(project):
+    parts = {name: own(certificate(name).export("lean-core")) for name in BUILDERS}
+    parts["disc"] += "example (x y : ℝ) (h : x ^ 2 + y ^ 2 ≤ 1) : x * y + 1 > 0 := claim x y h"
+    errors = project.errors("import Certify.Checker\nimport Mathlib", parts)
+    assert errors == dict.fromkeys(parts, "")
+
+
+@pytest.fixture(scope="module")
+def rejections(project):
+    return project.errors("import Certify.Checker", FORGERIES)
+
+
+@pytest.mark.parametrize("name", FORGERIES)
+def test_core_lean_rejects_a_forgery(rejections, name):
+    misfit = name == "inverse_without_its_side_condition"  # the theorem is not the checked one
+    assert ("type mismatch" if misfit else "`decide` proved that the proposition") in rejections[
+        name
+    ]
+
+
+def test_the_export_for_mathlib_compiles_against_the_stand_in(project):
+    head = prelude("prelude.lean")
+    parts = {
+        name: certificate(name).export("lean").removeprefix(head).replace("end Certify", "")
+        for name in BUILDERS
+        if name not in ("matrices", "factored", "chain")  # the imitation of `ring` is slow
+    }
+    wrong = {
+        "stronger": ("x + 1 / x ≥ 2", "x + 1 / x ≥ 3"),
+        "weaker": ("(h1 : x > 0)", "(h1 : x ≥ 0)"),
+        "another square": ("(x - 1) ^", "(x + 1) ^"),
+    }
+    parts |= {name: parts["reciprocal"].replace(*edit) for name, edit in wrong.items()}
+    errors = project.errors(head, parts)
+    assert {name for name, error in errors.items() if error} == set(wrong), errors
