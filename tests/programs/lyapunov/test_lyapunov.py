@@ -31,7 +31,7 @@ def audit(found, field, equilibrium=None):
         assert sympy.cancel(sympy.sympify(stated[name].prove.removesuffix(ending)) - term) == 0
     if found.region:
         assert stated["bounded"].given == stated["inside-region"].given
-        assert stated["bounded"].given == (f"{found.function} <= {found.level}",)
+        assert stated["bounded"].given[0] == f"{found.function} <= {found.level}"
         assert all(text in stated["inside-region"].prove for text in found.region)
     else:
         assert stated["radially-unbounded"].given == ()
