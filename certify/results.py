@@ -42,6 +42,9 @@ class Result:
     reason: str | None = None
     warnings: tuple[str, ...] = ()
     side_conditions: tuple[str, ...] = ()  # where the terms are defined, unless plainly given
+    theorem: str | None = None  # the Lean text of which the statement is the translation
+    notes: tuple[str, ...] = ()  # on that translation
+    repair: Result | None = None  # a proved theorem, if this one is false only by a convention
     _point: Point | None = field(default=None, compare=False, kw_only=True)  # for answer files
 
     def __bool__(self) -> bool:
@@ -56,7 +59,7 @@ class Result:
 
     def _repr_latex_(self) -> str | None:
         """With None a notebook shows the text instead, where reasons and warnings read best."""
-        if self.warnings or self.status is Status.UNKNOWN:
+        if self.warnings or self.notes or self.status is Status.UNKNOWN:
             return None
         if self.certificate is not None:
             return self.certificate._repr_latex_()
@@ -74,13 +77,17 @@ class Result:
         lines = [f"{self.status}: {brief(self.statement.prove, _WIDTH)}"]
         lines += listing("  given ", self.statement.given)
         lines += listing("  where ", self.side_conditions)
+        lines += listing("  note: ", self.notes)
         if self.certificate is not None:
             lines += ["", self.certificate.summary()]
         if self.counterexample is not None:
             lines.append(f"counterexample: {point_text(self.counterexample)}")
             lines += listing("  ", self.sides)
         lines += [self.reason] if self.reason else []
-        return "\n".join([*lines, *(f"warning: {warning}" for warning in self.warnings)])
+        lines += [f"warning: {warning}" for warning in self.warnings]
+        return "\n".join(
+            [*lines, f"proved repair: {self.repair.theorem}"] if self.repair else lines
+        )
 
     def as_dict(self) -> dict[str, Any]:
         """What `--json` prints. Numbers are exact strings, and what does not apply is left out."""
@@ -93,6 +100,9 @@ class Result:
             "reason": self.reason,
             "side_conditions": list(self.side_conditions),
             "warnings": list(self.warnings),
+            "theorem": self.theorem,
+            "notes": list(self.notes),
+            "repair": self.repair and self.repair.theorem,
         }
         return fields | {key: value for key, value in optional.items() if value}
 

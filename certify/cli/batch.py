@@ -10,6 +10,7 @@ from itertools import islice
 
 from certify import batch
 from certify.cli import options, progress
+from certify.cli.prove import worst
 
 _SHOWN = 5  # errors
 
@@ -43,7 +44,7 @@ def run(arguments: Namespace) -> int:
     errors = (record for record in batch.results(summary.folder) if record["status"] == "error")
     for record in islice(errors, min(_SHOWN, summary.counts.get("error", 0))):
         print(f"certify: row {record['name'][:60]!r}: {record['reason']}", file=sys.stderr)
-    status = max(summary.counts, key=lambda each: (0, 3, 1, 2).index(options.EXIT_STATUS[each]))
+    status = worst(summary.counts)
     print(json.dumps({"status": status, "counts": summary.counts}) if arguments.json else summary)
     return options.EXIT_STATUS[status]
 

@@ -2,17 +2,27 @@
 
 from __future__ import annotations
 
+import json
 import sys
 from argparse import ArgumentParser, Namespace
+from collections.abc import Iterable
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
 
-from certify import smtlib
+from certify import files, smtlib
 from certify.cli import options, progress
 from certify.kernel.errors import InputError
+from certify.language import lean
+
+if TYPE_CHECKING:
+    from certify.results import Result
 
 
 def configure(parser: ArgumentParser) -> None:
-    text = "a claim, a problem file, an SMT-LIB file (.smt2), or - for standard input"
+    text = "a claim, a Lean theorem, a problem file, a .lean or .smt2 file, or - for standard input"
     parser.add_argument("claim", metavar="CLAIM_OR_FILE", help=text)
+    text = "of a Lean file, take only this theorem, or the one that starts on this line"
+    parser.add_argument("--theorem", metavar="NAME", help=text)
     options.add_given(parser)
     options.add_output(parser)
     options.add_search(parser)
@@ -22,15 +32,37 @@ def configure(parser: ArgumentParser) -> None:
 
 
 def run(arguments: Namespace) -> int:
-    if arguments.claim.lower().endswith(smtlib.SUFFIXES) and options.is_file(arguments.claim):
-        return solve_script(arguments)
-    task = options.task(arguments.claim, arguments, "prove")
-    from certify.prover import prove  # only now, so that bad input is reported at once
+    word = arguments.claim
+    from_file = options.is_file(word, arguments.given)
+    if from_file and word.lower().endswith(smtlib.SUFFIXES):
+        return solve_script(word, arguments)
+    options.require_output(arguments, [word] if from_file else [])
+    claim = Path(word) if from_file and word != "-" else word
+    if lean.is_lean(_start_of_input() if word == "-" else claim):
+        text = files.read_text(word, options.limits(arguments)) if from_file else word
+        return _prove_theorems(text, arguments)
+    if arguments.theorem is not None:
+        raise InputError("--theorem applies only to a Lean file")
+    given = arguments.given
+    if word == "-":
+        _, claim, given = options.task(word, arguments, "prove")
+    result = _prove(claim, given, arguments)
+    return options.finish(arguments, result, result.as_dict(), result.certificate)
+
+
+def _start_of_input() -> str:
+    """What has arrived on standard input, which stays to be read."""
+    peek = getattr(getattr(sys.stdin, "buffer", None), "peek", bytes)
+    return str(peek().decode(errors="ignore"))
+
+
+def _prove(claim: object, given: object, arguments: Namespace) -> Result:
+    from certify.prover import prove  # only now, so that bad usage is reported at once
 
     with progress.display(arguments.verbose) as report:
-        result = prove(
-            task.text,
-            task.given,
+        return prove(
+            claim,
+            given,
             time_limit=arguments.time_limit,
             degree=arguments.degree,
             relaxation=arguments.relaxation,
@@ -38,23 +70,60 @@ def run(arguments: Namespace) -> int:
             limits=options.limits(arguments),
             progress=report,
         )
-    return options.finish(arguments, result, result.as_dict(), result.certificate)
 
 
-def solve_script(arguments: Namespace) -> int:
-    for option in ("given", "degree", "relaxation", "engine"):
+def _prove_theorems(text: str, arguments: Namespace) -> int:
+    found = lean.declarations(text, options.limits(arguments))
+    if arguments.theorem is not None:
+        found = [each for each in found if arguments.theorem in (each.name, str(each.line))]
+        if not found:
+            raise InputError(f"there is no theorem {arguments.theorem}")
+    if len(found) == 1:
+        result = _prove(found[0], arguments.given, arguments)
+        return options.finish(arguments, result, result.as_dict(), result.certificate)
+    if arguments.given or arguments.output or arguments.save:
+        raise InputError(
+            f"there are {len(found)} theorems: choose one with --theorem NAME, "
+            "or run `certify batch FILE -o FOLDER`"
+        )
+    records = [_report(declaration, arguments) for declaration in found]
+    status = worst(record["status"] for record in records)
+    if arguments.json:
+        print(json.dumps({"status": status, "theorems": records}))
+    return options.EXIT_STATUS[status]
+
+
+def _report(declaration: lean.Declaration, arguments: Namespace) -> dict[str, Any]:
+    """One theorem of many. If it is refused, the others still get their answers."""
+    try:
+        result = _prove(declaration, (), arguments)
+        text, fields = str(result), result.as_dict()
+    except InputError as error:
+        text, fields = f"error: {error}", {"status": "error", "reason": str(error)}
+    if not arguments.json:
+        print(f"{declaration.name or 'example'} (line {declaration.line})\n{text}\n", flush=True)
+    return {"name": declaration.name, "line": declaration.line, **fields}
+
+
+def worst(statuses: Iterable[str]) -> str:
+    """An error comes before a refutation, that before an unknown, and that before a proof."""
+    return max(statuses, key=lambda status: (0, 3, 1, 2).index(options.EXIT_STATUS[status]))
+
+
+def solve_script(path: str, arguments: Namespace) -> int:
+    for option in ("given", "theorem", "degree", "order", "relaxation", "engine"):
         if getattr(arguments, option, None) not in (None, []):
             raise InputError(f"--{option} does not apply to an SMT-LIB file")
-    options.require_output(arguments, [arguments.claim])
+    options.require_output(arguments, [path])
     with progress.display(arguments.verbose) as report:
         answer = smtlib.solve_file(
-            arguments.claim,
+            path,
             time_limit=arguments.time_limit,
             limits=options.limits(arguments),
             progress=report,
         )
     if not arguments.json:
         reasons = [each.result.reason for each in (*answer.earlier, answer) if each.result.reason]
-        for line in (*dict.fromkeys(reasons), *(f"warning: {line}" for line in answer.warnings)):
+        for line in dict.fromkeys(reasons):
             print(line, file=sys.stderr)
     return options.finish(arguments, answer, answer.as_dict(), answer.result.certificate)

@@ -10,7 +10,9 @@ from certify import language
 from certify.calls import Job, run
 from certify.kernel.errors import InputError, Limits
 from certify.kernel.statement import Statement
+from certify.language import lean
 from certify.prover.decision import decide, decide_alone, stopped
+from certify.prover.repairs import settle
 from certify.results import Result
 from certify.runtime.budget import Budget
 from certify.sdp.engines.choice import ENGINES
@@ -35,11 +37,12 @@ def prove(
 ) -> Result:
     """Prove or refute that the claim holds for all real values that satisfy the givens.
 
-    The claim and the givens are text or SymPy objects. No option is needed. `degree` fixes the
-    degree of the identity, `relaxation` its kind ("putinar", "schmudgen", "dsos" or "sdsos"), and
-    `engine` the solver ("clarabel", "interior" or "projection"). `progress` is called with a line
-    of text for each attempt. Raises `InputError` for bad input, and with `strict` for input that
-    has a second plausible reading.
+    The claim and the givens are text or SymPy objects, or the claim is a Lean theorem, which is
+    read in Lean's meaning. No option is needed. `degree` fixes the degree of the identity,
+    `relaxation` its kind ("putinar", "schmudgen", "dsos" or "sdsos"), and `engine` the solver
+    ("clarabel", "interior" or "projection"). `progress` is called with a line of text for each
+    attempt. Raises `InputError` for bad input, and with `strict` for input that has a second
+    plausible reading.
     """
     if degree is not None and (type(degree) is not int or degree < 0):
         raise InputError(f"the degree must be a natural number, not {degree!r}")
@@ -54,5 +57,10 @@ def prove(
 
 
 def _read(claim: Any, given: Any, options: Options, limits: Limits, budget: Budget) -> Job[Result]:
+    if lean.is_lean(claim):
+        if given not in (None, (), []):
+            raise InputError("a Lean theorem takes no givens: write them as its hypotheses")
+        theorem = lean.read(claim, limits)
+        return Job(partial(settle, theorem, options, limits), partial(stopped, theorem.statement))
     statement = language.statement(claim, given, limits)
     return Job(partial(decide_alone, statement, options, limits), partial(stopped, statement))

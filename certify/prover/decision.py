@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
+from dataclasses import replace
 from functools import partial
 from typing import NamedTuple
 
@@ -67,14 +68,18 @@ def decide_alone(statement: Statement, options: Options, limits: Limits, budget:
             return result(Status.PROVED, certificate=certificate, warnings=warnings)
         cause = "no strategy is left"
     except _Refuted as found:
-        point = found.point
-        values, lines = point.exact(), sides(problem, point)
-        return result(Status.REFUTED, counterexample=values, sides=lines, _point=point)
+        return replace(refutation(problem, found.point), warnings=warnings, side_conditions=needed)
     except OutOfTime:
         cause = TIMED_OUT
     except InvalidCertificate as error:
         cause = f"the kernel rejected the proof that was found ({error}); please report this"
     return result(Status.UNKNOWN, reason=_reason(context.tried, cause))
+
+
+def refutation(problem: Problem, point: Point) -> Result:
+    """The answer for a point that was found to refute the problem."""
+    values, lines = point.exact(), sides(problem, point)
+    return Result(Status.REFUTED, problem.statement, None, values, lines, _point=point)
 
 
 def muted(budget: Budget) -> Budget:
