@@ -1,185 +1,235 @@
-"""Mutation testing of the kernel: python fuzz/mutate.py [MODULE[:LINE] ...]
+"""Mutation testing of the trusted code: python fuzz/mutate.py [kernel | answers.points[:LINE] ...]
 
-Each mutant exists only in the memory of a forked process, which runs the kernel's tests until one
-fails. The exit status is 1 if a mutant survives that equivalent.txt does not explain.
+Each mutant exists only in the memory of a forked process, which runs the tests that reach its
+function until one fails. A survivor must be listed in equivalent/PACKAGE.MODULE.txt, below a
+comment that says why it behaves as the original does. The exit status is 1 if one is not.
 """
 
 import argparse
 import ast
 import gc
 import importlib
+import inspect
 import itertools
 import os
+import pickle
 import re
 import resource
 import signal
 import sys
+import time
 import types
-from collections import Counter
+from collections import Counter, defaultdict
+from functools import partial
 from pathlib import Path
 
-import flint  # noqa: F401  Loaded once, before the forks.
-import pytest  # noqa: F401
+from mutants import label, places, variants
 
 ROOT = Path(__file__).resolve().parents[1]
-MODULES = ["errors", "polynomial", "work", "syntax", "statement", "steps", "document", "check"]
-TESTS = ["details", "work", "forgeries", "frozen", "polynomial", "against_reference", "limits"]
-SLOW = "random_statements|tampered|long_case|nesting_up_to|plain_certificates"
-SWAPS = {
-    ast.Lt: [ast.LtE, ast.Gt],
-    ast.LtE: [ast.Lt, ast.GtE],
-    ast.Eq: [ast.NotEq, ast.LtE, ast.GtE],
-    ast.Gt: [ast.GtE, ast.Lt],
-    ast.GtE: [ast.Gt, ast.LtE],
-    ast.NotEq: [ast.Eq],
-    ast.In: [ast.NotIn],
-    ast.NotIn: [ast.In],
-    ast.Is: [ast.IsNot],
-    ast.IsNot: [ast.Is],
-    ast.Add: [ast.Sub],
-    ast.Sub: [ast.Add],
-    ast.Mult: [ast.Add],
-    ast.Div: [ast.Mult],
-    ast.FloorDiv: [ast.Mult],
-    ast.Pow: [ast.Mult],
-    ast.And: [ast.Or],
-    ast.Or: [ast.And],
+# The tests of each package that need no search.
+TESTS = {
+    "kernel": "test_(?!prover_properties|readers).*",
+    "answers": "test_answer_.*",
 }
-CALLS = {"min": "max", "max": "min", "all": "any", "any": "all", "abs": "fmpq", "sorted": "list"}
-RELATIONS = {">=": [">", "!="], ">": [">=", "!="], "=": ["!=", ">="], "!=": ["=", ">="]}
+SLOW = "random_statements|tampered|long_case|nesting_up_to|plain_certificates"
 
 
-def like(node, **fields):
-    return type(node)(**{**dict(ast.iter_fields(node)), **fields})
-
-
-def variants(node):
-    """What may stand in the place of this node."""
-    if isinstance(node, ast.Compare):
-        for i, op in enumerate(node.ops):
-            for swap in SWAPS[type(op)]:
-                yield like(node, ops=[*node.ops[:i], swap(), *node.ops[i + 1 :]])
-    if isinstance(node, ast.BinOp | ast.BoolOp | ast.AugAssign):
-        yield from (like(node, op=swap()) for swap in SWAPS.get(type(node.op), []))
-    if isinstance(node, ast.BoolOp):
-        yield from node.values
-    if isinstance(node, ast.UnaryOp):
-        yield node.operand
-    if isinstance(node, ast.If | ast.IfExp):
-        yield from (like(node, test=ast.Constant(value)) for value in (True, False))
-    if isinstance(node, ast.Raise | ast.AugAssign | ast.Delete | ast.Expr):
-        yield ast.Pass()
-    if isinstance(node, ast.Name) and node.id in CALLS:
-        yield like(node, id=CALLS[node.id])
-    if isinstance(node, ast.Attribute) and node.attr == "fullmatch":
-        yield like(node, attr="match")
-    if isinstance(node, ast.Constant):
-        if isinstance(node.value, bool):
-            yield ast.Constant(not node.value)
-        elif isinstance(node.value, int):
-            yield from (ast.Constant(node.value + step) for step in (1, -1))
-        elif isinstance(node.value, str) and " " not in node.value.strip():
-            yield from map(ast.Constant, RELATIONS.get(node.value, [node.value + "X"]))
-
-
-def places(parent):
-    """Each node with a function that replaces it, apart from types and documentation."""
-    for field, value in ast.iter_fields(parent):
-        if field in ("annotation", "returns") or isinstance(parent, ast.JoinedStr):
-            continue
-        for i, node in enumerate(value if isinstance(value, list) else [value]):
-            if isinstance(node, ast.Expr) and isinstance(node.value, ast.Constant):
-                continue
-            if isinstance(node, ast.AST):
-                many = isinstance(value, list)
-                yield node, (value, i) if many else (vars(parent), field)
-                yield from places(node)
-
-
-def load_kernel(code):
-    for name in ("certify", "certify.kernel", *(f"certify.kernel.{name}" for name in MODULES)):
-        module = sys.modules[name] = types.ModuleType(name)
-        module.__path__ = []
-        exec(code.get(name.rpartition(".")[2], ""), vars(module))
-
-
-def run_test(module, title):
-    test = getattr(importlib.import_module(f"test_{module}"), title)
-    for arguments in itertools.product(*map(cases, getattr(test, "pytestmark", []))):
-        test(**dict(itertools.chain(*arguments)))
-
-
-def cases(mark):
-    names, rows = mark.args
-    single = isinstance(names, str)
-    return [[(names, row)] if single else list(zip(names, row, strict=True)) for row in rows]
-
-
-def survives(code, tests):
-    """The test that kills a mutant moves to the front, as it is likely to kill the next one."""
+def forked(job):
+    """What a job returns in a process of its own, or None if that dies."""
+    reading, writing = os.pipe()
     if process := os.fork():
-        status = os.waitstatus_to_exitcode(os.waitpid(process, 0)[1])
-        if status > 0:
-            tests.insert(0, tests.pop(status - 1))
-        return status == 0
-    status = 1
+        os.close(writing)
+        with open(reading, "rb") as stream:
+            data = stream.read()
+        os.waitpid(process, 0)
+        return pickle.loads(data) if data else None
     try:
         resource.setrlimit(resource.RLIMIT_AS, (2 << 30, 2 << 30))
         resource.setrlimit(resource.RLIMIT_CORE, (0, 0))
         gc.disable()
-        load_kernel(code)
-        for test in tests:
-            signal.setitimer(signal.ITIMER_PROF, 3)
-            run_test(*test)
-            status += 1
-        status = 0
+        data = pickle.dumps(job())
+        with open(writing, "wb") as stream:
+            stream.write(data)
     finally:
-        os._exit(status)
+        os._exit(0)
 
 
-def compiled(tree, name):
-    return compile(ast.fix_missing_locations(tree), name, "exec")
+def arguments(mark):
+    names, rows = mark.args
+    names = re.findall(r"\w+", names) if isinstance(names, str) else names
+    for row in rows:
+        values = row.values if hasattr(row, "marks") else [row] if len(names) == 1 else row
+        yield list(zip(names, values, strict=True))
+
+
+class Suite:
+    """Each case of each test that takes no fixture, and the functions that it reaches."""
+
+    def __init__(self, package, quick):
+        self.package, self.quick, folder = package, quick, ROOT / "tests" / package
+        sys.path[:0] = [str(ROOT), str(folder)]
+        self.helpers = {path.stem for path in folder.glob("*.py")}
+        self.cases = self.collect()
+        self.seconds, self.reaching = [], defaultdict(list)
+        for index, (seconds, functions) in enumerate(forked(self.traced)):
+            if seconds is None:
+                sys.exit(f"{self.cases[index].func.__name__} fails without any mutation")
+            self.seconds.append(seconds)
+            for function in functions:
+                self.reaching[function].append(index)
+        self.reaching[None] = list(range(len(self.cases)))
+        for indices in self.reaching.values():
+            indices.sort(key=self.seconds.__getitem__)
+
+    def collect(self):
+        cases = []
+        for name in sorted(filter(partial(re.fullmatch, TESTS[self.package]), self.helpers)):
+            for title, test in vars(importlib.import_module(name)).items():
+                if title.startswith("test_") and not (self.quick and re.search(SLOW, title)):
+                    marks = [m for m in getattr(test, "pytestmark", []) if m.name == "parametrize"]
+                    for parts in itertools.product(*map(arguments, marks)):
+                        values = dict(itertools.chain(*parts))
+                        if values.keys() == inspect.signature(test).parameters.keys():
+                            cases.append(partial(test, **values))
+        return cases
+
+    def traced(self):
+        outcomes = []
+        for case in self.cases:
+            reached, start = set(), time.process_time()
+            sys.settrace(lambda frame, *_, reached=reached: reached.add(frame.f_code))
+            passes = self.passes(case, 600)
+            sys.settrace(None)
+            seconds = time.process_time() - start if passes else None
+            outcomes.append(
+                (seconds, {(code.co_filename, code.co_firstlineno) for code in reached})
+            )
+        return outcomes
+
+    @staticmethod
+    def passes(case, seconds):
+        signal.setitimer(signal.ITIMER_PROF, seconds)
+        try:
+            case()
+        except BaseException:  # pytest's own failures are no Exceptions
+            return False
+        return True
+
+    def survives(self, install, function):
+        """The case that kills a mutant moves to the front, as it is likely to kill the next one."""
+        order = self.reaching[function]
+
+        def first_failure():
+            signal.setitimer(signal.ITIMER_PROF, 10)
+            install()
+            failing = (
+                k for k in order if not self.passes(self.cases[k], 0.5 + 3 * self.seconds[k])
+            )
+            return next(failing, "none")
+
+        killer = forked(first_failure)
+        if killer in order:
+            order.insert(0, order.pop(order.index(killer)))
+        return killer == "none"
+
+    def reload(self, name, code):
+        """For a mutant outside any function: the package and its tests are loaded again."""
+        for loaded in list(sys.modules):
+            if loaded.startswith(f"certify.{self.package}") or loaded in self.helpers:
+                del sys.modules[loaded]
+        module = sys.modules[f"certify.{name}"] = types.ModuleType(f"certify.{name}")
+        exec(code(), vars(module))
+        self.cases = self.collect()
+
+
+def compiled(statements, path):
+    tree = ast.fix_missing_locations(ast.Module(statements, []))
+    return compile(tree, str(path), "exec")
+
+
+def first_line(function):
+    return min(node.lineno for node in (function, *function.decorator_list))
+
+
+def patch(live, tree, function, path):
+    """Give a loaded function the code that the tree now has for it."""
+    top = next(node for node in tree.body if node.end_lineno >= function.lineno)
+    waiting = [compiled([top], path)]
+    while (code := waiting.pop()).co_qualname != live[0].__code__.co_qualname:
+        waiting += filter(inspect.iscode, code.co_consts)
+    for loaded in live:
+        loaded.__code__ = code
+
+
+def outcomes(name, line, suite):
+    """The line and the label of each mutant of a module, and whether it survives."""
+    path = Path(importlib.import_module(f"certify.{name}").__file__)
+    tree, live = ast.parse(text := path.read_text("utf-8")), defaultdict(list)
+    for loaded in filter(inspect.isfunction, gc.get_objects()):
+        live[loaded.__code__.co_filename, loaded.__code__.co_firstlineno].append(loaded)
+    for node, (holder, key), function in list(places(tree)):
+        for variant in variants(node) if line in ("", str(getattr(node, "lineno", 0))) else ():
+            place = function and (str(path), first_line(function))
+            install = partial(patch, live[place], tree, function, path)
+            if function is None:
+                install = partial(suite.reload, name, partial(compiled, tree.body, path))
+            holder[key] = node
+            if not getattr(function or tree, "is_patched", False):
+                assert forked(partial(_works, install)), f"line {node.lineno} cannot be mutated"
+                (function or tree).is_patched = True
+            holder[key] = ast.copy_location(variant, node)
+            yield (
+                node.lineno,
+                label(node, variant, text.splitlines()),
+                suite.survives(install, place),
+            )
+        holder[key] = node
+
+
+def _works(install):
+    """A mutant that could not even be put in place would count as killed."""
+    install()
+    return True
+
+
+def mutate(name, line, suite):
+    """Print the survivors that nothing explains, and the explanations of none. Count them all."""
+    listed = ROOT / "fuzz" / "equivalent" / f"{name}.txt"
+    lines = listed.read_text("utf-8").splitlines() if listed.exists() else []
+    explained, counts = Counter(line for line in lines if line[:1] not in ("", "#")), Counter()
+    for number, mutant, survives in outcomes(name, line, suite):
+        outcome = "killed" if not survives else "explained" if explained[mutant] else "unexplained"
+        counts[outcome] += 1
+        explained[mutant] -= outcome == "explained"
+        if outcome == "unexplained":
+            print(f"{name}:{number}: {mutant}", flush=True)
+    for mutant in () if line else explained.elements():
+        print(f"{listed.name} explains no survivor by: {mutant}")
+    return counts
+
+
+def summary(counts):
+    parts = (f"{counts[outcome]} {outcome}" for outcome in ("killed", "explained", "unexplained"))
+    return f"{counts.total()} mutants: {', '.join(parts)}"
 
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("targets", nargs="*", default=MODULES)
+    parser.add_argument("targets", nargs="*", default=list(TESTS))
     parser.add_argument("--quick", action="store_true", help="leave out the slowest tests")
-    options = parser.parse_args()
-    targets = options.targets
-    sys.path += [str(ROOT / "tests" / "kernel"), str(ROOT / "fuzz")]
-    folder = ROOT / "certify" / "kernel"
-    texts = {name: (folder / f"{name}.py").read_text("utf-8").splitlines() for name in MODULES}
-    trees = {name: ast.parse("\n".join(lines)) for name, lines in texts.items()}
-    code = {name: compiled(tree, name) for name, tree in trees.items()}
-    sources = {name: (ROOT / f"tests/kernel/test_{name}.py").read_text("utf-8") for name in TESTS}
-    tests = [(name, t) for name in TESTS for t in re.findall(r"def (test_\w+)", sources[name])]
-    tests = [test for test in tests if not (options.quick and re.search(SLOW, test[1]))]
-    if not survives(code, tests):
-        sys.exit("the tests fail without any mutation")
-    lines = (ROOT / "fuzz" / "equivalent.txt").read_text("utf-8").splitlines()
-    explained = Counter(line for line in lines if line and not line.startswith("#"))
-    tried = survivors = unexplained = 0
-    for name, tree in trees.items():
-        for node, (holder, key) in list(places(tree)):
-            place = f"{name}:{getattr(node, 'lineno', 0)}"
-            for variant in variants(node) if name in targets or place in targets else ():
-                holder[key] = ast.copy_location(variant, node)
-                tried += 1
-                if survives(code | {name: compiled(tree, name)}, tests):
-                    survivors += 1
-                    old, new = (ast.unparse(n).splitlines()[0][:50] for n in (node, variant))
-                    line = texts[name][node.lineno - 1]
-                    context = line[max(0, node.col_offset - 16) : node.col_offset].strip()
-                    mutant = f"{name}: {context} [{old}  ->  {new}]"
-                    explained[mutant] -= 1
-                    if explained[mutant] < 0:
-                        unexplained += 1
-                        print(f"line {node.lineno} of {mutant}", flush=True)
-                holder[key] = node
-        print(f"after {name}: {tried} mutants", file=sys.stderr)
-    print(f"{tried} mutants, {tried - survivors} killed, {unexplained} survivors unexplained")
-    return int(unexplained > 0)
+    options, total, suites = parser.parse_args(), Counter(), {}
+    for target in options.targets:
+        package, module, line = re.fullmatch(r"(\w*)\.?(\w*):?(.*)", target).groups()
+        paths = sorted((ROOT / "certify" / package).glob(f"{module or '[a-z]*'}.py"))
+        if package not in TESTS or not paths:
+            parser.error(f"{target} is no trusted module, such as kernel.check or answers")
+        suite = suites[package] = suites.get(package) or Suite(package, options.quick)
+        for path in paths:
+            counts = mutate(f"{package}.{path.stem}", line, suite)
+            print(f"{package}.{path.stem}: {summary(counts)}", file=sys.stderr)
+            total += counts
+    print(summary(total))
+    return int(total["unexplained"] > 0)
 
 
 if __name__ == "__main__":

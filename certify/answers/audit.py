@@ -6,7 +6,7 @@ import re
 from collections.abc import Collection, Iterable, Sequence
 from typing import Any, NamedTuple, cast
 
-from flint import fmpq, fmpq_mat
+from flint import arb, fmpq, fmpq_mat
 
 from certify.kernel import document
 from certify.kernel.check import Verified, refute
@@ -138,6 +138,11 @@ def nothing_more(answer: object, evidence: object) -> None:
     """An answer that asserts nothing has its status alone."""
     document.record(answer, "status")
     require(evidence == {}, "this answer takes no evidence")
+
+
+def spoken(value: fmpq) -> str:
+    """A long fraction comes with its first digits."""
+    return f"{value} (about {arb(value).str(9, radius=False)})" if value.q > 999 else str(value)
 
 
 def givens(given: Iterable[str]) -> list[str]:

@@ -8,7 +8,7 @@ from typing import Literal, get_args
 
 from flint import fmpq
 
-from certify.answers.audit import Audit, Finding, givens, mapping, member, names, status
+from certify.answers.audit import Audit, Finding, givens, mapping, member, names, spoken, status
 from certify.kernel.document import record, require
 from certify.kernel.errors import InvalidCertificate
 from certify.kernel.polynomial import Monomial, Polynomial
@@ -31,7 +31,7 @@ def density_bound(audit: Audit, problem: object, answer: object, evidence: objec
     mean = support.mean(weighted) / support.mean(density)
     require(mean == bound, "the objective has another mean under the density")
     audit.notes.append("The mean was integrated exactly, and no mean lies below the infimum.")
-    lines = [f"infimum <= {bound}, the mean under the density ({fields['root']})^2"]
+    lines = [f"infimum <= {spoken(bound)}, the mean under the density ({fields['root']})^2"]
     words = [f"minimize {question['objective']}", *givens(given)]
     return Finding("bounded", words, [*lines, f"on a {support.shape} in the set"])
 

@@ -6,7 +6,7 @@ from typing import Any, Literal, get_args
 
 from flint import fmpq
 
-from certify.answers.audit import Audit, Finding, boolean, givens, mapping, status
+from certify.answers.audit import Audit, Finding, boolean, givens, mapping, spoken, status
 from certify.answers.curves import Trajectory
 from certify.answers.points import Witness
 from certify.kernel.document import array, record, require
@@ -68,7 +68,7 @@ class Extreme:
     def bounded(self, fields: dict[str, Any], proofs: dict[str, object]) -> list[str]:
         bound = self.audit.rational(fields[self.proved])
         self.proves(self.given, f"{self.beyond}= {bound}", proofs, "bound")
-        lines = [f"{self.noun} {self.beyond}= {bound}", *self.points(fields)]
+        lines = [f"{self.noun} {self.beyond}= {spoken(bound)}", *self.points(fields)]
         if "curve" in fields:
             lines.append(
                 f"the objective tends to {bound}: it is {self.curve(fields['curve'], bound)}"
@@ -94,7 +94,7 @@ class Extreme:
             return []
         bound = self.audit.rational(fields[self.reached])
         worse = self.audit.problem(self.given, f"{self.objective} {self.beyond} {bound}")
-        lines = [f"{self.noun} {self.short}= {bound}, as the objective is so at"]
+        lines = [f"{self.noun} {self.short}= {spoken(bound)}, which the objective reaches at"]
         for point in points:
             witness = Witness(self.audit, point)
             witness.refutes(worse, f"the objective at a point does not reach {bound}")
