@@ -7,7 +7,16 @@ from collections.abc import Callable
 from functools import partial
 from typing import Any, Literal, NamedTuple, get_args
 
-from certify.answers import claims, cones, densities, halfspaces, optima, scripts, sequences
+from certify.answers import (
+    claims,
+    cones,
+    densities,
+    halfspaces,
+    lyapunov,
+    optima,
+    scripts,
+    sequences,
+)
 from certify.answers.audit import Audit, Finding, mapping, member, status
 from certify.kernel import document
 from certify.kernel.document import record, require
@@ -28,6 +37,8 @@ Kind = Literal[
     "on_set",
     "outer_approximation",
     "epigraph",
+    "lyapunov",
+    "region_of_attraction",
 ]
 Checker = Callable[[Audit, object, object, object], Finding]  # of problem, answer and evidence
 
@@ -88,6 +99,10 @@ def _of(kind: Kind) -> Checker:
             return halfspaces.outer_approximation
         case "epigraph":
             return halfspaces.epigraph
+        case "lyapunov":
+            return lyapunov.lyapunov
+        case "region_of_attraction":
+            return lyapunov.attraction
 
 
 def _unread(audit: Audit, problem: object, answer: object, evidence: object) -> Finding:

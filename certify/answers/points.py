@@ -59,7 +59,7 @@ class Witness(Valuation[Value]):
         for text, proof in mapping(fields.get("zeros", {})).items():
             value = self.term(text, self.generator)  # so the term is defined, as the kernel assumes
             audit.proves("a tie at the point", self.premises, f"{text} = 0", proof)
-            self.zeros.append(value)
+            self.zeros += [value, self.minus({}, value)]
         texts = mapping(fields["coordinates"])
         self.coordinates = {x: self.term(texts[x], self.generator) for x in names(list(texts))}
         equations = ", ".join(f"{name} = {text}" for name, text in texts.items())

@@ -73,8 +73,20 @@ def check(
         raise InputError(f"check takes a path or a Certificate (result.certificate), not a {kind}")
     if claim is None and given not in (None, (), []) and language.givens(given, limits):
         raise InputError("givens are compared only together with a claim: name the claim too")
-    claims = [] if claim is None else [language.statement(claim, given, limits)]
-    return check_contents(data, limits, claims)
+    return check_contents(data, limits, [] if claim is None else statements(claim, given, limits))
+
+
+def statements(claim: Any, given: Any, limits: Limits) -> list[Statement]:
+    """The statement of a claim, or that of each theorem in Lean."""
+    from certify.language import lean
+
+    if not lean.is_lean(claim):
+        return [language.statement(claim, given, limits)]
+    if given not in (None, (), []):
+        raise InputError("a Lean theorem holds its own hypotheses: leave out the givens")
+    if not (found := lean.statements(claim, limits)):  # or else any proof would do
+        raise InputError("the Lean text has no theorem that can be read")
+    return found
 
 
 def check_contents(

@@ -32,6 +32,7 @@ COMMANDS = {
     "lyapunov": ("find a Lyapunov function", "'x = -x + y' 'y = -x - y^3'"),
     "copositive": ("decide whether a matrix is copositive", "horn.csv"),
     "sdp": ("enclose the optimum of a semidefinite program", "problem.dat-s"),
+    "lean": ("write the Lake package that has the Lean tactic", "certify-lean"),
 }
 _STATUSES = """exit status:
   0  proved, valid or bounded

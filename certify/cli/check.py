@@ -8,11 +8,12 @@ import sys
 from argparse import ArgumentParser, Namespace
 from contextlib import suppress
 from functools import partial
+from pathlib import Path
 from typing import Any
 
 from certify import files, smtlib
 from certify.certificate.certificate import read
-from certify.certificate.theorem import CheckedAnswer, Theorem, check_contents
+from certify.certificate.theorem import CheckedAnswer, Theorem, check_contents, statements
 from certify.cli import options
 from certify.kernel.errors import InputError, InvalidCertificate
 from certify.kernel.statement import Statement
@@ -23,7 +24,7 @@ Report = dict[str, Any]
 def configure(parser: ArgumentParser) -> None:
     text = "a certificate or an answer file, or - for stdin"
     parser.add_argument("certificates", nargs="+", metavar="CERT", help=text)
-    text = "also fail unless this is proved: a claim, a problem file or an SMT-LIB file"
+    text = "also fail unless this is proved: a claim, or a problem, SMT-LIB or Lean file"
     parser.add_argument("--claim", metavar="CLAIM_OR_FILE", help=text)
     text = "as --claim, but a refutation or `sat` will do too"
     parser.add_argument("--about", metavar="CLAIM_OR_FILE", help=text)
@@ -53,12 +54,18 @@ def _statements(word: str | None, arguments: Namespace) -> list[Statement]:
     if word is None:
         return []
     if word.lower().endswith(smtlib.SUFFIXES) and options.is_file(word):
-        from certify.smtlib.translation import statements
+        from certify.smtlib import translation
 
         if arguments.given:
             raise InputError("--given does not apply to an SMT-LIB file")
         limits = options.limits(arguments)
-        return statements(files.read_text(word, limits), limits)[-1:]  # as `prove` goes by the last
+        *_, last = translation.statements(files.read_text(word, limits), limits)
+        return [last]  # the one that `prove` goes by
+    from certify.language import lean
+
+    claim = Path(word) if word.lower().endswith(".lean") and options.is_file(word) else word
+    if lean.is_lean(claim):
+        return statements(claim, arguments.given, options.limits(arguments))
     task = options.task(word, arguments, "prove")
     return [Statement(task.given, task.text)]
 

@@ -14,10 +14,11 @@ from certify.optimize.enclosure import Enclosure
 from certify.programs.cones.copositivity import Copositivity
 from certify.programs.cones.outer import Polyhedron
 from certify.programs.cones.squares import Squares
+from certify.programs.lyapunov.result import Lyapunov
 from certify.programs.moments.measure import Measure
 from certify.proof.writer import layout
 from certify.results import Result
-from certify.saving import claims, cones, densities, optima, scripts, sequences
+from certify.saving import claims, cones, densities, lyapunov, optima, scripts, sequences
 from certify.saving.drafts import Draft, plain
 from certify.smtlib.solver import Answer
 
@@ -60,5 +61,7 @@ def _draft(result: object, limits: Limits) -> Draft:
             return sequences.of_measure(result, limits)
         case Polyhedron():
             return optima.of_polyhedron(result, limits)
+        case Lyapunov():
+            return lyapunov.of_lyapunov(result, limits)
         case _:
             raise InputError(f"save takes the result of a call, not a {type(result).__name__}")

@@ -195,7 +195,8 @@ def test_a_point_in_words():
     assert words(document) == [
         "given x > 0",
         "claim x > y",
-        "refuted: the claim fails at x = t, y = 2, where t is a root of t^2 - 2 between 1.4 and 1.5",
+        "refuted: the claim fails at x = t, y = 2, "
+        "where t is a root of t^2 - 2 between 1.4 and 1.5",
     ]
     assert "the givens hold and the claim fails" in accepted(document).audit.notes[0]
     assert words(refutation("1 > 2"))[-1].endswith("at the point with no coordinates")

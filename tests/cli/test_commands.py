@@ -73,7 +73,7 @@ def test_lyapunov_reads_the_matrix_of_a_linear_system(run, text):
         (["x = -x", "x = -2x"], 2, "stated twice"),
         (["x = -x", "-y"], 2, "no equation"),
         (["-x"], 2, "no equation"),
-        (["x = -x", "--grow", "--region", "x < 1"], 2, "--grow"),
+        (["x = -x", "--grow", "--level", 1], 2, "--grow"),
         (["x = -x", "-o", "missing/deeper"], 2, "missing"),
         (["missing.ode"], 2, "no file"),
     ],
