@@ -17,6 +17,7 @@ from certify.kernel.steps import Proof
 from certify.points.refute import counterexample, sides
 from certify.proof import conditions
 from certify.proof.lemmas import needs
+from certify.prover.piecewise import by_pieces
 from certify.results import Result, Status
 from certify.runtime.budget import Budget, Monitor, OutOfTime
 from certify.runtime.expansion import expand
@@ -132,7 +133,7 @@ def _search(problem: Problem, context: Context) -> Proof | None:
         branch = Branch(problem.facts, goal)
         if context.options == Options() and (read := by_reading(problem, branch, context.budget)):
             return read
-        proof = yield from refute(branch, context)
+        proof = yield from by_pieces(problem, context) or refute(branch, context)
         if proof is None:
             look(1, context.budget)
             look(2, context.budget.share(0.9 if context.options == Options() else 0.05))
