@@ -5,9 +5,8 @@ from __future__ import annotations
 from argparse import ArgumentParser, Namespace
 
 from certify.cli import folder, options, progress
-from certify.programs.sdp.problem import SDP
-
-_EXIT_STATUS = {**options.EXIT_STATUS, "dual-infeasible": 1, "one-sided": 3}
+from certify.programs.sdp.enclosure import SdpStatus
+from certify.programs.sdp.problem import solve_file
 
 
 def configure(parser: ArgumentParser) -> None:
@@ -22,11 +21,22 @@ def configure(parser: ArgumentParser) -> None:
 def run(arguments: Namespace) -> int:
     inputs = [arguments.problem]
     folder.require_folder(arguments.output, inputs)
-    program = SDP.read(arguments.problem, options.limits(arguments))
+    limits, seconds = options.limits(arguments), arguments.time_limit
     with progress.display(arguments.verbose) as report:
-        found = program.solve(
-            tolerance=arguments.tolerance, time_limit=arguments.time_limit, progress=report
-        )
-    certificates = {f"psd-{k}": proof for k, proof in enumerate(found.certificates, 1)}
-    folder.finish(arguments, found, found.as_dict(), certificates, inputs)
-    return _EXIT_STATUS[found.status]
+        found = solve_file(arguments.problem, arguments.tolerance, limits, seconds, report)
+    # The points and the certificates of a large problem take long to write out.
+    is_saved = arguments.output is not None
+    proofs = enumerate(found.certificates if is_saved else (), 1)
+    fields = found.as_dict() if is_saved or arguments.json else {}
+    folder.finish(arguments, found, fields, {f"psd-{k}": proof for k, proof in proofs}, inputs)
+    return _exit_status(found.status)
+
+
+def _exit_status(status: SdpStatus) -> int:
+    match status:
+        case SdpStatus.BOUNDED:
+            return options.EXIT_STATUS["bounded"]
+        case SdpStatus.INFEASIBLE | SdpStatus.UNBOUNDED | SdpStatus.DUAL_INFEASIBLE:
+            return options.EXIT_STATUS["infeasible"]
+        case SdpStatus.ONE_SIDED | SdpStatus.UNKNOWN:
+            return options.EXIT_STATUS["unknown"]

@@ -39,6 +39,12 @@ class Stacking:
             starts[members], sides[members] = end - side * side * np.arange(count, 0, -1), side
         return np.asarray(starts[block] + row * sides[block] + column)
 
+    def padding(self) -> Floats:
+        """The identity on the padding alone. As a cost, it keeps the padding out of the way."""
+        sizes = np.array(self.sizes)
+        parts = zip(self.eyes, self.members, strict=True)
+        return self.vector([e * (np.arange(e.shape[1]) >= sizes[m, None, None]) for e, m in parts])
+
     def stacks(self, vector: Floats) -> list[Floats]:
         spans = zip([0, *self.ends], self.ends, self.shapes, strict=False)
         return [vector[start:end].reshape(shape) for start, end, shape in spans]
