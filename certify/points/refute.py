@@ -11,6 +11,7 @@ from flint import fmpq
 
 from certify.algebra.numbers import Point, to_float
 from certify.kernel.statement import Problem
+from certify.points import transcendental
 from certify.points.approximation import Approximation
 from certify.points.charts import is_bound
 from certify.points.descent import FEASIBLE, Descent, Start, affordable, distinct, matches
@@ -35,6 +36,8 @@ def counterexample(
     Effort 0 scans small rationals. Effort 1 scans more of them and runs one short descent.
     Effort 2 goes on with new starts, at all scales and around ties, until the budget ends.
     """
+    if problem.applications:
+        return transcendental.counterexample(problem, budget, effort, starts)
     region, point = Region(problem, refuting=True), None
     if not region.variables:
         return Point.rational({}) if region.contains(Point.rational({})) else None

@@ -7,22 +7,25 @@ from flint import fmpq
 from certify.algebra.numbers import Point
 from certify.kernel.statement import Problem
 from certify.kernel.syntax import Node
-from certify.terms.evaluation import Evaluation, comparisons
+from certify.terms.evaluation import Evaluation, Undecided, comparisons
+from certify.terms.trees import unparse
 
 WIDTH = 60  # characters of a comparison or of a fraction
 
 
 def sides(problem: Problem, point: Point) -> tuple[str, ...]:
     """One line for each comparison of the claim, at a counterexample."""
-    from certify.language import unparse
-
     evaluation, lines = Evaluation(point), []
     for comparison in comparisons(problem.claim):
         text = unparse(comparison)
         if len(text) > WIDTH:
             text = f"{text[: WIDTH // 2].rstrip()} ... {text[-WIDTH // 2 :].lstrip()}"
         verdict = "true" if evaluation.truth(comparison) else "false"
-        left, right = _values(evaluation, comparison)
+        try:
+            left, right = _values(evaluation, comparison)
+        except Undecided:  # a side is too large to write out, or too near zero
+            balls = (evaluation.ball(evaluation.value(side), 256) for side in comparison.args)
+            left, right = (f"about {ball.str(10, radius=False)}" for ball in balls)
         lines.append(f"{text} is {verdict}: the left side is {left}, the right side is {right}")
     return tuple(lines)
 
