@@ -15,7 +15,8 @@ from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 from typing import IO, Any
 
-from certify.batch.outcome import Assignment, Finding
+from certify import files
+from certify.batch.outcome import Assignment, Finding, RowStatus
 from certify.batch.rows import Row
 from certify.kernel.errors import InputError
 
@@ -24,8 +25,10 @@ RESULTS = "results.jsonl"
 
 Record = dict[str, Any]
 
-_CERTIFICATE = re.compile(r"[a-z0-9_-]*-([0-9a-f]{20})\.json")
+_FILE_NAME = re.compile(r"[a-z0-9_-]*-([0-9a-f]{20})\.json")
 _PENDING = -1
+# The folder for each kind of file, and the keys of a result that give its path and its digest.
+_FILES = {"certificates": ("certificate", "sha256"), "answers": ("answer_file", "answer_sha256")}
 
 
 def results(folder: str | os.PathLike[str]) -> Iterator[Record]:
@@ -71,47 +74,69 @@ class Folder:
     def pending(self, key: str) -> bool:
         return self.offsets.get(key, _PENDING) == _PENDING
 
+    def has_results(self) -> bool:
+        return self.journal.is_file() and any(True for _ in _records(self.journal))
+
     def resume(self, reusable: Callable[[Record], bool]) -> int:
         """Keep the results that still stand. Returns how many certificates were set aside."""
         for offset, record in _records(self.journal):
             key = record["id"]
-            wanted = self.offsets.get(key) == _PENDING
-            if wanted and reusable(record) and self.has_certificate(record):
+            if key not in self.offsets and record["status"] != RowStatus.ERROR:
+                self.append(self.retired() / RESULTS, record)
+            elif self.offsets.get(key) == _PENDING and reusable(record) and self.has_files(record):
                 self.offsets[key] = offset
                 self.counts[record["status"]] += 1
         self.compact()
-        (self.path / "certificates").mkdir(exist_ok=True)
-        with os.scandir(self.path / "certificates") as entries:
-            matches = (_CERTIFICATE.fullmatch(entry.name) for entry in entries)
+        self.retire("answers", ".answer.old")
+        return self.retire("certificates", ".old")
+
+    def retired(self) -> Path:
+        return _made(self.path / "retired")
+
+    def retire(self, kind: str, suffix: str) -> int:
+        if kind != "certificates" and not (self.path / kind).is_dir():
+            return 0
+        with os.scandir(_made(self.path / kind)) as entries:
+            matches = (_FILE_NAME.fullmatch(entry.name) for entry in entries)
             stale = [match[0] for match in matches if match and self.pending(match[1])]
         for name in stale:
-            (self.path / "retired").mkdir(exist_ok=True)
-            os.replace(self.path / "certificates" / name, self.path / "retired" / f"{name}.old")
+            with files.writing(target := self.retired() / f"{name}{suffix}"):
+                os.replace(self.path / kind / name, target)
         return len(stale)
 
-    def has_certificate(self, record: Record) -> bool:
-        if "certificate" not in record:
-            return True
+    def has_files(self, record: Record) -> bool:
         try:
-            data = (self.path / _certificate_path(record["name"], record["id"])).read_bytes()
+            return all(
+                _digest((self.path / _file_path(kind, record["name"], record["id"])).read_bytes())
+                == record.get(digest)
+                for kind, (key, digest) in _FILES.items()
+                if key in record
+            )
         except OSError:
             return False
-        return _digest(data) == record.get("sha256")
 
     def add(self, task: Assignment, outcome: Finding) -> None:
-        """The certificate comes first, so that no result ever points to a missing file."""
+        """The files come first, so that no result ever points to a missing one."""
         record = {"name": task.row.name, **outcome.fields}
-        if outcome.certificate:
-            name = _certificate_path(task.row.name, task.key)
-            with self.replacing(self.path / name) as file:
-                file.write(outcome.certificate)
-            record |= {"certificate": name, "sha256": _digest(outcome.certificate)}
-        line = json.dumps({**record, "id": task.key, "format": FORMAT}).encode() + b"\n"
-        with self.journal.open("ab") as journal:
-            offset = journal.tell()
-            journal.write(line)
-        self.offsets[task.key] = offset
+        for kind, data in (("certificates", outcome.certificate), ("answers", outcome.answer)):
+            if data:
+                name, (key, digest) = _file_path(kind, task.row.name, task.key), _FILES[kind]
+                _made(self.path / kind)
+                with self.replacing(self.path / name) as file:
+                    file.write(data)
+                record |= {key: name, digest: _digest(data)}
+        self.offsets[task.key] = self.append(
+            self.journal, record | {"id": task.key, "format": FORMAT}
+        )
         self.counts[record["status"]] += 1
+
+    @staticmethod
+    def append(path: Path, record: Record) -> int:
+        """Returns the offset of the new line."""
+        with files.writing(path), path.open("ab") as journal:
+            offset = journal.tell()
+            journal.write(json.dumps(record).encode() + b"\n")
+        return offset
 
     def compact(self) -> None:
         """Rewrite the results with one line a finished row, in the order of the rows."""
@@ -129,9 +154,10 @@ class Folder:
         """Streams, and does not wait for the disk: a digest finds what a power cut has damaged."""
         part = self.path / ".part"
         try:
-            with part.open("wb") as file:
-                yield file
-            os.replace(part, path)
+            with files.writing(path):
+                with part.open("wb") as file:
+                    yield file
+                os.replace(part, path)
         except BaseException:
             part.unlink(missing_ok=True)
             raise
@@ -162,11 +188,17 @@ def _records(path: Path) -> Iterator[tuple[int, Record]]:
             yield start, record
 
 
-def _certificate_path(name: str, key: str) -> str:
+def _made(folder: Path) -> Path:
+    with files.writing(folder):
+        folder.mkdir(exist_ok=True)
+    return folder
+
+
+def _file_path(kind: str, name: str, key: str) -> str:
     """The id keeps the files apart; the name is there for people."""
     plain = unicodedata.normalize("NFKD", name[:200]).encode("ascii", "ignore").decode()
     stem = "-".join(re.findall("[a-z0-9_]+", plain.lower()))[:60]
-    return f"certificates/{stem or 'row'}-{key}.json"
+    return f"{kind}/{stem or 'row'}-{key}.json"
 
 
 def _digest(data: bytes) -> str:

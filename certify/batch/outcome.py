@@ -1,4 +1,4 @@
-"""What one row yields: the fields of its result, and the file of its certificate."""
+"""What one row yields: the fields of its result, and its files."""
 
 from __future__ import annotations
 
@@ -10,9 +10,11 @@ from typing import Any, NamedTuple
 
 from certify import language
 from certify.batch.rows import Goal, Row
-from certify.kernel.check import verify
+from certify.calls import warned
+from certify.certificate.theorem import check_contents, is_answer
 from certify.kernel.errors import InputError, InvalidCertificate, Limits
-from certify.kernel.syntax import parse
+from certify.kernel.statement import Statement
+from certify.language import doubts, lean
 from certify.runtime.guard import OUT_OF_MEMORY
 
 
@@ -33,11 +35,14 @@ class Assignment(NamedTuple):
     row: Row
     time_limit: float
     limits: Limits
+    strict: bool = False
+    save: bool = False  # whether an answer file is wanted
 
 
 class Finding(NamedTuple):
     fields: dict[str, Any]
     certificate: bytes | None = None
+    answer: bytes | None = None
 
 
 def failed(reason: str) -> Finding:
@@ -54,14 +59,10 @@ def solve(task: Assignment) -> Finding:
     try:
         search = getattr(import_module("certify"), row.goal)
         start = time.perf_counter()
-        result = search(row.text, row.given, time_limit=task.time_limit, limits=task.limits)
-        fields = {**result.as_dict(), "seconds": round(time.perf_counter() - start, 4)}
-        for repeated in ("statement", "given", row.goal):
-            fields.pop(repeated, None)
-        if task.time_limit < math.inf:
-            fields["time_limit"] = task.time_limit
-        certificate = result.certificate
-        return Finding(fields, None if certificate is None else certificate.to_json().encode())
+        with doubts.collect(task.strict):
+            doubts.issue(row.doubts)
+            result = search(row.text, row.given, time_limit=task.time_limit, limits=task.limits)
+        return _finding(task, warned(result, row.doubts), time.perf_counter() - start)
     except InputError as error:
         return failed(str(error))
     except MemoryError:
@@ -70,21 +71,58 @@ def solve(task: Assignment) -> Finding:
         return failed(f"internal error: {error!r}")
 
 
+def _finding(task: Assignment, result: Any, seconds: float) -> Finding:
+    fields = {**result.as_dict(), "seconds": round(seconds, 4)}
+    # A Lean theorem's statement is its translation, which the row does not show.
+    for repeated in ("theorem" if "theorem" in fields else "statement", "given", task.row.goal):
+        fields.pop(repeated, None)
+    if task.time_limit < math.inf:
+        fields["time_limit"] = task.time_limit
+    certificate = None if result.certificate is None else result.certificate.to_json().encode()
+    if not task.save or fields["status"] == RowStatus.UNKNOWN:
+        return Finding(fields, certificate)
+    from certify.saving.results import to_json
+
+    try:
+        return Finding(fields, certificate, to_json(result, task.limits).encode())
+    except (InputError, InvalidCertificate) as error:
+        fields["warnings"] = [*fields.get("warnings", ()), f"no answer file was saved: {error}"]
+        return Finding(fields, certificate)
+
+
 def checked(task: Assignment, outcome: Finding) -> Finding:
     """The outcome from another machine, if the kernel here accepts all that it claims to prove."""
-    row, fields = task.row, outcome.fields
-    if not _claims(row.goal, fields):
-        return Finding(fields)
+    is_proved = _claims(task.row.goal, outcome.fields)
     try:
-        _, text, given = language.task(row.goal, row.text, row.given, task.limits)
-        claim = _claim(row.goal, text, fields)
-        problem = verify(outcome.certificate or b"", task.limits).problem
-        *givens, tree = (parse(text, task.limits) for text in (*given, claim))
-        if (problem.given, problem.claim) != (givens, tree):
-            raise InvalidCertificate("it states something else than the row")
+        with doubts.collect():  # the worker has named them
+            if is_proved:
+                proves = [_statement(task, outcome.fields)]
+                if is_answer(outcome.certificate or b""):
+                    raise InvalidCertificate("it is an answer file")
+                check_contents(outcome.certificate or b"", task.limits, proves)
+            if outcome.answer is not None:
+                _check_answer(task, outcome.fields, outcome.answer)
     except (InputError, InvalidCertificate) as error:
         return failed(f"the certificate from the cluster was rejected: {error}")
-    return outcome
+    return outcome if is_proved else outcome._replace(certificate=None)
+
+
+def _check_answer(task: Assignment, fields: dict[str, Any], answer: bytes) -> None:
+    """The answer to a Lean theorem is about one case of it, and that of an optimum no claim."""
+    is_claim = task.row.goal == "prove" and not lean.is_lean(task.row.text)
+    found = check_contents(
+        answer, task.limits, about=[_statement(task, fields)] if is_claim else []
+    )
+    if getattr(found, "status", None) != fields["status"]:
+        raise InvalidCertificate("its answer file says something else than its result")
+
+
+def _statement(task: Assignment, fields: dict[str, Any]) -> Statement:
+    row = task.row
+    if row.goal == "prove" and lean.is_lean(row.text):
+        return lean.read(row.text, task.limits).statement
+    _, text, given = language.task(row.goal, row.text, row.given, task.limits)
+    return Statement(given, _claim(row.goal, text, fields))
 
 
 def _claims(goal: Goal, fields: dict[str, Any]) -> bool:

@@ -20,8 +20,10 @@ from certify.batch.cluster import Cluster
 from certify.batch.folder import RESULTS, Folder, Record
 from certify.batch.local import Pool, cores, memory_share
 from certify.batch.outcome import Assignment, RowStatus, failed
-from certify.batch.rows import Source, read_rows
+from certify.batch.rows import Row, Source, read_rows
 from certify.kernel.errors import InputError, Limits
+from certify.language import doubts
+from certify.language.source import brief
 from certify.runtime.budget import require_time_limit
 
 _BAR = 20
@@ -36,11 +38,14 @@ class Summary:
     resumed: int  # rows whose earlier result was kept
     retired: int  # certificates that belong to no row any more
     seconds: float
+    unused: tuple[str, ...] = ()  # keys of the rows that were not read
 
     def __str__(self) -> str:
         total = sum(self.counts.values())
         rows = f"{total} {'row' if total == 1 else 'rows'}"
         lines = [f"{rows} in {self.seconds:.1f} s: {_tally(self.counts)}"]
+        if self.unused:
+            lines.append(f"keys that were not used: {brief(', '.join(self.unused), 300)}")
         if self.resumed:
             lines.append(f"kept from an earlier run: {self.resumed}")
         if self.retired:
@@ -58,11 +63,14 @@ def run(
     scheduler: str | None = None,
     limits: Limits | None = None,
     progress: Callable[[str], object] | None = None,
+    strict: bool = False,
+    save: bool = False,
 ) -> Summary:
     """Work through a file of rows, or an iterable of dictionaries, and resume if run before.
 
     `time_limit` (seconds) and `memory_limit` (bytes) are for each row. `scheduler` is the address
-    of a Dask scheduler.
+    of a Dask scheduler. With `strict`, a row with a doubtful reading is an error. With `save`, each
+    settled row gets an answer file.
     """
     start, seconds, limits = time.monotonic(), require_time_limit(time_limit), limits or Limits()
     for name, value in (("jobs", jobs), ("memory_limit", memory_limit)):
@@ -73,12 +81,10 @@ def run(
         files.require_writable(output.journal, inputs=[rows])
     # The rows wait on disk, so that memory does not grow with them.
     with tempfile.TemporaryFile() as spool:
-        for row in read_rows(rows, limits):
-            pickle.dump((output.enrol(row), row), spool)
-        if not output.offsets:
-            raise InputError("there are no rows")
+        unused = _enrol(rows, output, spool, limits, strict)
+        template = Assignment("", Row(""), seconds, limits, strict, save)
         with output.opened(), closing(_workers(jobs, memory_limit, scheduler)) as workers:
-            retired = output.resume(partial(_reusable, seconds))
+            retired = output.resume(partial(_reusable, template))
             resumed, began = output.counts.total(), time.monotonic()
 
             def show() -> None:
@@ -86,12 +92,33 @@ def run(
                     progress(_bar(output.counts, len(output.offsets), resumed, began))
 
             show()
-            for task, outcome in workers.run(_tasks(spool, output, seconds, limits)):
+            for task, outcome in workers.run(_tasks(spool, output, template)):
                 output.add(task, outcome)
                 show()
             output.compact()
     counts = {str(status): output.counts[status] for status in RowStatus if output.counts[status]}
-    return Summary(output.path, counts, resumed, retired, time.monotonic() - start)
+    return Summary(output.path, counts, resumed, retired, time.monotonic() - start, unused)
+
+
+def _enrol(
+    rows: Source, output: Folder, spool: IO[bytes], limits: Limits, strict: bool
+) -> tuple[str, ...]:
+    """Read all the rows, before the folder is touched. Returns the keys that were not used."""
+    unused: dict[str, bool] = {}
+    complaint, is_valid = "", False
+    for row in read_rows(rows, limits, unused):
+        pickle.dump((output.enrol(row), row), spool)
+        complaint, is_valid = complaint or row.complaint, is_valid or not row.complaint
+    if not output.offsets:
+        raise InputError("there are no rows")
+    if not is_valid and output.has_results():
+        raise InputError(f"no row is valid, so {output.path} is left as it was; {complaint}")
+    with doubts.collect(strict) as found:
+        if keys := ", ".join(f'"{key}"' for key, has_formula in unused.items() if has_formula):
+            taken = f"the formulas under {brief(keys, 200)} are not read"
+            doubts.doubt(taken, 'if they are conditions, write them under "given"')
+    doubts.issue(found)
+    return tuple(unused)
 
 
 def _workers(jobs: int | None, memory_limit: int | None, scheduler: str | None) -> Pool | Cluster:
@@ -101,23 +128,27 @@ def _workers(jobs: int | None, memory_limit: int | None, scheduler: str | None) 
     return Pool(jobs, memory_limit or memory_share(jobs))
 
 
-def _tasks(
-    spool: IO[bytes], output: Folder, time_limit: float, limits: Limits
-) -> Iterator[Assignment]:
+def _tasks(spool: IO[bytes], output: Folder, template: Assignment) -> Iterator[Assignment]:
     spool.seek(0)
     for _ in range(len(output.offsets)):
         key, row = pickle.load(spool)
-        task = Assignment(key, row, time_limit, limits)
+        task = template._replace(key=key, row=row)
         if row.complaint:
             output.add(task, failed(row.complaint))
         elif output.pending(key):
             yield task
 
 
-def _reusable(time_limit: float, record: Record) -> bool:
+def _reusable(task: Assignment, record: Record) -> bool:
     """An error or a crash is tried again, and so is an open row when there is more time."""
     if record["status"] not in tuple(RowStatus):
         return False
+    lacks_answer = task.save and "answer_file" not in record
+    if (lacks_answer and record["status"] != RowStatus.UNKNOWN) or (
+        task.strict and "warnings" in record
+    ):
+        return False
+    time_limit = task.time_limit
     earlier, seconds = record.get("time_limit", math.inf), record.get("seconds")
     match RowStatus(record["status"]):
         case RowStatus.PROVED | RowStatus.REFUTED | RowStatus.INFEASIBLE | RowStatus.UNBOUNDED:

@@ -16,7 +16,8 @@ _SHOWN = 5  # errors
 
 
 def configure(parser: ArgumentParser) -> None:
-    text = 'one JSON object a line, with "name", "given", and "prove", "minimize" or "maximize"'
+    text = 'JSON lines or CSV, with "name", "given", and "prove", "minimize", "maximize" or "lean"'
+    text += "; or a .lean file"
     parser.add_argument("rows", metavar="ROWS.jsonl", help=text)
     text = "the folder for results.jsonl and the certificates; run again to resume"
     parser.add_argument("-o", "--output", required=True, metavar="FOLDER", help=text)
@@ -26,7 +27,9 @@ def configure(parser: ArgumentParser) -> None:
     parser.add_argument("--memory-limit", type=_gigabytes, metavar="GB", help=text)
     text = "run on the Dask cluster at this address, such as tcp://127.0.0.1:8786"
     parser.add_argument("--scheduler", metavar="ADDRESS", help=text)
-    options.add_search(parser)
+    text = "also write an answer file for each settled row, refuted ones included"
+    parser.add_argument("--save", dest="answers", action="store_true", help=text)
+    options.add_search(parser, save=False)
 
 
 def run(arguments: Namespace) -> int:
@@ -40,12 +43,17 @@ def run(arguments: Namespace) -> int:
             scheduler=arguments.scheduler,
             limits=options.limits(arguments),
             progress=report,
+            strict=arguments.strict,
+            save=arguments.answers,
         )
     errors = (record for record in batch.results(summary.folder) if record["status"] == "error")
     for record in islice(errors, min(_SHOWN, summary.counts.get("error", 0))):
         print(f"certify: row {record['name'][:60]!r}: {record['reason']}", file=sys.stderr)
     status = worst(summary.counts)
-    print(json.dumps({"status": status, "counts": summary.counts}) if arguments.json else summary)
+    fields: dict[str, object] = {"status": status, "counts": summary.counts}
+    if summary.unused:
+        fields["unused_keys"] = summary.unused
+    print(json.dumps(options.with_doubts(arguments, fields)) if arguments.json else summary)
     return options.EXIT_STATUS[status]
 
 

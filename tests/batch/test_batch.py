@@ -218,3 +218,69 @@ def test_a_folder_of_the_first_release_opens(tmp_path, workers):
     assert workers.names == [] and summary.counts == {"proved": 3, "bounded": 2, "refuted": 1}
     assert (frozen / "results.jsonl").read_bytes() == before
     assert len([certify.check(path) for path in frozen.rglob("*.json")]) == 5
+
+
+def test_a_file_with_no_valid_row_leaves_a_finished_folder_alone(workers, tmp_path):
+    batch.run([TRUE, FALSE], tmp_path / "out")
+    before = (tmp_path / "out/results.jsonl").read_bytes()
+    (tmp_path / "wrong.csv").write_text("year,sales\n2020,3\n")
+    with pytest.raises(InputError, match="left as it was; line 1"):
+        batch.run(tmp_path / "wrong.csv", tmp_path / "out")
+    assert (tmp_path / "out/results.jsonl").read_bytes() == before
+
+
+def test_the_results_of_other_rows_are_set_aside(workers, tmp_path):
+    batch.run([TRUE, FALSE], tmp_path)
+    batch.run([TRUE], tmp_path)
+    assert statuses(tmp_path / "retired") == [("false", "refuted")]
+
+
+def test_answers_are_saved_for_refuted_rows_too(workers, tmp_path):
+    rows = [TRUE, FALSE, {"name": "low", "minimize": "x^2 + 1"}]
+    batch.run(rows, tmp_path)
+    assert batch.run(rows, tmp_path, save=True).resumed == 0
+    paths = [tmp_path / record["answer_file"] for record in batch.results(tmp_path)]
+    assert [certify.check(path).status for path in paths] == ["proved", "refuted", "bounded"]
+    paths[1].write_text("{}")
+    assert batch.run(rows, tmp_path, save=True).resumed == 2
+    assert certify.check(paths[1]).status == "refuted"
+
+
+def test_an_answer_from_the_cluster_must_be_about_its_row():
+    task = Assignment("", Row("a", "prove", "x^2 >= x"), 10, Limits(), save=True)
+    found = solve(task)
+    assert found.answer and checked(task, found) == found
+    other = task._replace(row=Row("a", "prove", "x^2 >= 0"))
+    assert checked(other, found).fields["status"] == "error"
+
+
+def test_doubts_are_in_their_rows_and_unused_keys_in_the_summary(workers, tmp_path):
+    rows = [{**TRUE, "source": "notes"}, {**FALSE, "domain": "integers", "source": "notes"}]
+    summary = batch.run(rows, tmp_path)
+    assert str(summary).count("source") == 1 and summary.unused == ("source", "domain")
+    assert ["warnings" in record for record in batch.results(tmp_path)] == [False, True]
+    assert batch.run(rows, tmp_path, strict=True).counts == {"proved": 1, "error": 1}
+    with pytest.warns(certify.ReadingWarning, match='"note"'):
+        batch.run([{**TRUE, "note": "x > 0"}], tmp_path)
+
+
+def test_a_lean_file_is_a_batch(workers, tmp_path):
+    (tmp_path / "a.lean").write_text(
+        "import Mathlib\ntheorem good (x : ℝ) : x / x ≤ 1 := by sorry\n"
+        "lemma bad (x : ℝ) : x / x = 1 := by sorry\nexample (n : ℕ) : n ≥ 0 := by simp",
+        encoding="utf-8",
+    )
+    workers.work = lambda task: checked(task, solve(task))
+    batch.run(tmp_path / "a.lean", tmp_path / "out", save=True)
+    assert statuses(tmp_path / "out") == [
+        ("good", "proved"),
+        ("bad", "refuted"),
+        ("row-3", "error"),
+    ]
+    assert "x ≠ 0" in list(batch.results(tmp_path / "out"))[1]["repair"]
+
+
+def test_a_failed_write_names_its_path(workers, tmp_path):
+    (tmp_path / "certificates").write_text("")
+    with pytest.raises(InputError, match="cannot write .*certificates"):
+        batch.run([TRUE], tmp_path)
