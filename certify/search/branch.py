@@ -8,10 +8,11 @@ from enum import StrEnum, auto
 from certify.algebra.polynomials import variables
 from certify.kernel.polynomial import Polynomial
 from certify.kernel.statement import Atom, Fact, Or, Relation
-from certify.kernel.steps import Proof, Quotient, Root
+from certify.kernel.steps import Proof, Quotient, Root, Split
 from certify.proof import signs
 from certify.proof.facts import Facts
 from certify.proof.lemmas import Lemma, Reason, absurd, clash, squeezed
+from certify.proof.walk import needs
 
 
 class Move(StrEnum):
@@ -27,6 +28,7 @@ class Move(StrEnum):
     ORDER = auto()
     GOAL = auto()
     TERMWISE = auto()
+    MATRICES = auto()
 
 
 class Branch(Facts):
@@ -140,6 +142,16 @@ class Branch(Facts):
         self.steps.append(step)
         for fact in step.facts():
             self.assume(fact)
+
+    def fitted(self, proof: Proof) -> Proof | None:
+        """Add lemmas for the facts that the branch holds only in a stronger or a scaled form."""
+        lemmas = []
+        for fact in sorted(needs(proof).difference(self.known.values()), key=str):
+            if not (otherwise := isinstance(fact, Atom) and self.contradict(fact.negation())):
+                return None
+            assert isinstance(fact, Atom)
+            lemmas.append(Split(fact, otherwise))
+        return (*lemmas, *proof)
 
     def having(self, *relations: Relation) -> list[Atom]:
         return [atom for atom in self.atoms if atom.relation in relations]

@@ -18,7 +18,7 @@ from certify.kernel.steps import Block, Identity, Proof, Split
 from certify.proof import signs
 from certify.proof.lemmas import UNIT, Product
 from certify.proof.walk import needs
-from certify.sdp.build.preordering import Ansatz
+from certify.sdp.build.ansatz import Ansatz
 from certify.sdp.engines.problem import SolverFailure
 from certify.sdp.exact import assembly
 from certify.sdp.exact.shortening import shortened
@@ -55,7 +55,7 @@ def _conclude(branch: Branch, ansatz: Ansatz, solution: GramSolution, context: C
     for candidate in candidates[:30]:
         if strict := _positive(branch, candidate):
             (weight,), blocks = _without(ansatz, solution, [candidate])
-            multiples = assembly.multiples(ansatz, solution, context.limits)
+            multiples = tuple(assembly.multiples(ansatz, solution, context.limits))
             return (shortened(Identity(weight * strict.weight, strict.facts, blocks, multiples)),)
     if branch.used.count(Move.ZEROS) >= 3:
         return None
@@ -79,7 +79,7 @@ def _conclude(branch: Branch, ansatz: Ansatz, solution: GramSolution, context: C
     weights, blocks = _without(ansatz, solution, [images[equation][0] for equation in used])
     terms = [images[e][1]._replace(weight=weight) for e, weight in zip(used, weights, strict=True)]
     positive = Atom(Polynomial.sum(term.value() for term in terms), ">")
-    multiples = assembly.multiples(ansatz, solution, context.limits)
+    multiples = tuple(assembly.multiples(ansatz, solution, context.limits))
     lemmas = [_vanishes(terms, k, equation, positive.negation()) for k, equation in enumerate(used)]
     main = Identity(UNIT, (positive, *common), blocks, multiples)
     return Split(positive, (*lemmas, *rest)), shortened(main)

@@ -5,6 +5,7 @@ from __future__ import annotations
 from certify.search.branch import Branch
 from certify.search.rewrites.clearing import clear
 from certify.search.rewrites.coordinates import mark_redundant
+from certify.search.rewrites.extrema import drop_extrema
 from certify.search.schedule import Context, Search, delayed, race
 from certify.search.site import Site
 from certify.search.table import STRATEGIES, Stage, Strategy, Turn
@@ -39,7 +40,7 @@ def _from_stage(branch: Branch, context: Context, stages: list[Stage]) -> Search
 def _prepare(branch: Branch, context: Context, stage: Stage) -> None:
     match stage:
         case Stage.WRITTEN:
-            pass
+            drop_extrema(branch)
         case Stage.CLEARED:
             clear(branch, context)
             if branch.goal not in branch.atoms:

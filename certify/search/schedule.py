@@ -6,7 +6,7 @@ the clock, so the order of the steps is the same on every run.
 
 from __future__ import annotations
 
-from collections.abc import Callable, Generator, Sequence
+from collections.abc import Callable, Generator, Iterator, Sequence
 from dataclasses import dataclass, field
 from itertools import count
 from typing import NamedTuple, TypeVar, cast
@@ -84,6 +84,14 @@ def weighted(search: Generator[float, None, T], weight: float) -> Generator[floa
             yield next(search) * weight
     except StopIteration as end:
         return cast(T, end.value)
+
+
+def in_turn(attempts: Iterator[Generator[float, None, Search | None]], seconds: float) -> Search:
+    """Each attempt may offer a search. That one gets this head start on the attempts after it."""
+    for attempt in attempts:
+        if search := (yield from attempt):
+            return (yield from race([search, delayed(in_turn(attempts, 2 * seconds), seconds)]))
+    return None
 
 
 def race(searches: Sequence[Search]) -> Search:

@@ -9,6 +9,7 @@ from certify.kernel.statement import Atom
 from certify.search.branch import Branch
 from certify.search.hierarchy import Hierarchy
 from certify.search.schedule import Context
+from certify.search.sums.summands import Sum
 
 
 @dataclass
@@ -22,6 +23,12 @@ class Site:
     def hierarchy(self) -> Hierarchy:
         """The relaxations of the branch, with its symmetries and its equality cases."""
         return Hierarchy(self.branch, self.context)
+
+    @cached_property
+    def sum(self) -> Sum | None:
+        """The claim by its terms, if each auxiliary is a quotient or a root."""
+        claim = self.goal and Sum(self.branch, self.goal)
+        return claim if claim and claim.is_defined and claim.names else None
 
     @property
     def goal(self) -> Atom | None:

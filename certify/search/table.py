@@ -13,14 +13,19 @@ from certify.search.strategies import (
     cases,
     complete,
     conjugates,
+    fudging,
+    holder,
+    means,
     orders,
     recentring,
     relaxations,
+    separable,
     sparse,
     stronger,
     substitution,
     tangents,
     termwise,
+    unit_product,
 )
 
 
@@ -49,6 +54,7 @@ class Strategy(NamedTuple):
 
 _SIGN = (Move.SIGN,)
 _MOVED = (Move.SIGN, Move.BALANCE, Move.MINIMISER)
+_DERIVED = tuple(move for move in Move if move not in (Move.CASES, Move.GOAL))
 
 # The strategies of one stage race each other and all later stages.
 STRATEGIES: dict[Stage, list[Strategy]] = {
@@ -61,6 +67,11 @@ STRATEGIES: dict[Stage, list[Strategy]] = {
             relaxations.is_free,
             (Move.TERMWISE,),
         ),
+        Strategy("means", means.by_means, Turn.FIRST, means.is_lacunary),
+        Strategy("lines by cases", separable.by_lines, 0.1, separable.may_separate, _DERIVED),
+        Strategy("unit product", unit_product.by_shapes, 0.1, separable.may_separate, _DERIVED),
+        Strategy("fudging", fudging.by_fudging, 0.1, termwise.has_terms, _DERIVED),
+        Strategy("Hölder", holder.by_holder, 0.1, termwise.has_terms, _DERIVED),
     ],
     Stage.CLEARED: [
         Strategy("components", cases.by_components, Turn.ALONE, cases.falls_apart),
@@ -68,6 +79,7 @@ STRATEGIES: dict[Stage, list[Strategy]] = {
         Strategy("few factors", cases.by_factors, Turn.ALONE, cases.has_few_products),
         Strategy("fixed relaxation", relaxations.as_fixed, Turn.ALONE, relaxations.is_fixed),
         Strategy("one quadratic", complete.by_quadratic, Turn.ALONE, complete.is_quadratic),
+        Strategy("cleared means", means.by_means, Turn.FIRST, means.is_lacunary),
         Strategy("one variable", complete.by_univariate, Turn.ALONE, complete.is_univariate),
     ],
     Stage.PRUNED: [
@@ -85,6 +97,7 @@ STRATEGIES: dict[Stage, list[Strategy]] = {
         Strategy("slack", stronger.by_dropping_slack, 0.1, unless=_SIGN),
         Strategy("fewer facts", stronger.by_fewer_facts, 0.3, unless=_SIGN),
         Strategy("tangents", tangents.by_tangents, 0.3, unless=_SIGN),
+        Strategy("ratios", substitution.by_ratios, 0.05, unless=_SIGN),
         Strategy("halves", cases.by_halves, 2, unless=_SIGN),
         Strategy(
             "goal", stronger.by_goal, 0.2, stronger.lacks_goal, (Move.SIGN, Move.ZEROS, Move.GOAL)

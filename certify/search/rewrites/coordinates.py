@@ -96,7 +96,7 @@ def mark_redundant(branch: Branch) -> None:
     bare = {a for a in branch.generators() if [len(m) for m in a.polynomial.terms] == [1]}
     if bare:
         others = [a.polynomial for a in branch.atoms if a not in bare and a.relation != "!="]
-        odd = {x for p in others for m in p.terms for x in m if m.count(x) % 2}
+        odd = {x for p in others for m in p.terms for x in set(m) if m.count(x) % 2}
         branch.implied.update(
             a for a in bare if odd.isdisjoint(a.polynomial.variables()) and a.relation == ">="
         )

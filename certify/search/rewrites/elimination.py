@@ -67,12 +67,14 @@ def next_solved(branch: Branch) -> tuple[Atom, str] | None:
 
 def next_graph(branch: Branch) -> tuple[Atom, str] | None:
     """A variable that an equation gives as a polynomial in the others, roots aside."""
+    is_last = len(branch.variables()) == 2  # then a root may stay: one variable is a complete case
     for equation in branch.having("="):
         terms = equation.polynomial.terms
         for name in linear_variables(equation):
-            if [m for m in terms if name in m] == [(name,)] and all(
-                not is_auxiliary(x) for m in terms for x in m
-            ):
+            plain = not any(
+                map(is_auxiliary, [name] if is_last else equation.polynomial.variables())
+            )
+            if plain and [m for m in terms if name in m] == [(name,)]:
                 return equation, name
     return None
 

@@ -189,7 +189,9 @@ def _split_monomials(branch: Branch, roots: list[Radical], context: Context) -> 
         return False
     order = lcm(*(root.order for root in varying))
     bases = [elimination.prove_weak(branch, Polynomial.variable(x), context) for x in names]
-    if order > 6 or not all(base and set(base.polynomial.terms.values()) == {1} for base in bases):
+    if (order > 6 and len(names) > 1) or not all(
+        base and set(base.polynomial.terms.values()) == {1} for base in bases
+    ):
         return False
     fresh = {name: context.fresh() for name in names}
     for name, base in zip(names, bases, strict=True):
@@ -206,7 +208,7 @@ def _cancel_powers(branch: Branch, roots: list[Radical], context: Context) -> bo
         terms = sorted(atom.polynomial.terms.items(), key=lambda term: -term[1])
         if len(terms) != 2 or terms[0][1] != -terms[1][1]:
             continue
-        order = gcd(*(m.count(name) for m, _ in terms for name in m))
+        order = gcd(*(m.count(name) for m, _ in terms for name in set(m)))
         larger, smaller = (monomial(m[:: order or 1]) for m, _ in terms)
         rooted = any(is_auxiliary(name) for name in atom.polynomial.variables())
         if order > 1 and rooted and signs.evident(branch, larger + smaller):

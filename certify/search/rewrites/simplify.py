@@ -10,6 +10,8 @@ from certify.proof import signs
 from certify.proof.lemmas import UNIT, Product, ratio, rescaled, squeezed
 from certify.search.branch import Branch
 
+_HIGHEST_DEGREE = 300  # beyond this, a factor of a few terms may have very many
+
 Factors = tuple[tuple[Polynomial, int], ...]
 
 
@@ -30,6 +32,8 @@ def simplify(branch: Branch) -> None:
 def factors(polynomial: Polynomial) -> tuple[Polynomial, Factors]:
     """A constant and the factors. What is linear or too large to factor stays whole."""
     size, degree = len(polynomial.terms), polynomial.degree()
+    if degree > _HIGHEST_DEGREE:
+        return _common_variables(polynomial)
     if (
         degree > 1
         and size <= 1500
@@ -40,6 +44,16 @@ def factors(polynomial: Polynomial) -> tuple[Polynomial, Factors]:
         if len(powers) > 1 or powers[0][1] > 1:
             return ONE * unit, powers
     return ONE, ((polynomial, 1),)
+
+
+def _common_variables(polynomial: Polynomial) -> tuple[Polynomial, Factors]:
+    """The variables that divide each term, and the rest."""
+    counts = {x: min(m.count(x) for m in polynomial.terms) for x in sorted(polynomial.variables())}
+    powers = tuple((Polynomial.variable(x), n) for x, n in counts.items() if n)
+    if not powers:
+        return ONE, ((polynomial, 1),)
+    rest = divide(polynomial, multiply(base**n for base, n in powers))[0]
+    return (ONE, (*powers, (rest, 1))) if rest.degree() else (rest, powers)
 
 
 def _combine(branch: Branch, atom: Atom) -> None:

@@ -5,7 +5,7 @@ from __future__ import annotations
 from math import inf, prod
 
 from certify.kernel.polynomial import Polynomial
-from certify.kernel.statement import Atom
+from certify.kernel.statement import Atom, Fact
 from certify.kernel.steps import Cases, Proof
 from certify.proof.lemmas import either
 from certify.proof.walk import needs
@@ -34,7 +34,8 @@ def by_cases(site: Site) -> Search:
 
 
 def _cases(branch: Branch, context: Context) -> Search:
-    fact = next((fact for fact in branch.ors if fact == branch.goal), branch.ors[0])
+    # Simple cases first: the signs of x and y often settle that of x + y.
+    fact = min(branch.ors, key=lambda fact: (fact != branch.goal, _width(fact)))
     proofs: list[Proof] = []
     for case in fact.cases:
         child = branch.child(move=Move.CASES)
@@ -48,6 +49,13 @@ def _cases(branch: Branch, context: Context) -> Search:
             return proof
         proofs.append(proof)
     return (Cases(fact, tuple(proofs)),)
+
+
+def _width(fact: Fact) -> int:
+    """The most terms in one of its atoms."""
+    if isinstance(fact, Atom):
+        return len(fact.polynomial.terms)
+    return max((_width(part) for case in fact.cases for part in case), default=0)
 
 
 def _split(branch: Branch, atom: Atom, context: Context) -> Search:

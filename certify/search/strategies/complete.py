@@ -3,10 +3,14 @@
 from __future__ import annotations
 
 from certify.algebra.numbers import Point
+from certify.algebra.polynomials import substitute
 from certify.kernel.steps import Proof
+from certify.search.rewrites.coordinates import standard
 from certify.search.schedule import Context, Search, capped, race
 from certify.search.site import Site
 from certify.search.strategies import quadratic, univariate
+
+_LONG = 40  # terms
 
 
 def is_quadratic(site: Site) -> bool:
@@ -21,7 +25,13 @@ def by_quadratic(site: Site) -> Search:
 
 
 def is_univariate(site: Site) -> bool:
-    return len(site.branch.variables()) == 1
+    """A high power of x + 1 is left to a change of coordinates, which makes it one term."""
+    if len(site.branch.variables()) != 1:
+        return False
+    goal = site.goal
+    if goal and len(goal.polynomial.terms) > _LONG and (old := standard(site.branch)[0]):
+        return len(substitute(goal.polynomial, old).terms) > _LONG
+    return True
 
 
 def by_univariate(site: Site) -> Search:

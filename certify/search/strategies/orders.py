@@ -9,10 +9,9 @@ from math import factorial
 from certify.algebra.polynomials import rename
 from certify.kernel.polynomial import Polynomial
 from certify.kernel.statement import Atom, is_auxiliary
-from certify.kernel.steps import Proof, Split
+from certify.kernel.steps import Proof
 from certify.proof.lemmas import either
 from certify.proof.transport import transported
-from certify.proof.walk import needs
 from certify.sdp.build.symmetry import Renaming
 from certify.search.branch import Branch, Move
 from certify.search.schedule import Search
@@ -21,6 +20,7 @@ from certify.search.site import Site
 Order = tuple[str, ...]  # from the largest variable down
 
 _MOST_CHAMBERS = 6
+_SECONDS_A_TERM = 2e-4  # to carry a proof to one order, and to check it there
 
 
 def _at_least(larger: str, smaller: str) -> Atom:
@@ -33,6 +33,9 @@ def by_order(site: Site) -> Search:
     names = max(map(sorted, orbits), key=len, default=[])
     if not 2 <= len(names) <= 5 or factorial(len(names)) > _MOST_CHAMBERS * len(group):
         return None
+    yield (
+        _SECONDS_A_TERM * factorial(len(names)) * sum(len(a.polynomial.terms) for a in branch.atoms)
+    )
     invariant = branch.mapped(lambda polynomial: polynomial, Move.ORDER)
     for atom in list(invariant.atoms):
         images = [rename(atom.polynomial, g) for g in group.renamings]
@@ -53,7 +56,9 @@ def by_order(site: Site) -> Search:
         """Insertion sort as a tree of splits. It compares all neighbours of the final order."""
         if not waiting:
             proof, g = proofs[order]
-            return _fitted(here, transported(proof, partial(rename, names=g), {}))
+            fitted = here.fitted(transported(proof, partial(rename, names=g), {}))
+            assert fitted is not None
+            return fitted
         inserted = (*order[:position], waiting[0], *order[position:])
         if position == len(order):
             return sort(here, inserted, waiting[1:], 0)
@@ -68,14 +73,3 @@ def _without(branch: Branch, atom: Atom) -> Branch:
     branch.retire(atom)
     branch.known = {key: known for key, known in branch.known.items() if known != atom}
     return branch
-
-
-def _fitted(branch: Branch, proof: Proof) -> Proof:
-    """Add lemmas for the facts that the branch holds only in a stronger or a scaled form."""
-    held, lemmas = set(branch.known.values()), []
-    for fact in sorted(needs(proof) - held, key=str):
-        assert isinstance(fact, Atom)
-        otherwise = branch.contradict(fact.negation())
-        assert otherwise is not None
-        lemmas.append(Split(fact, otherwise))
-    return (*lemmas, *proof)

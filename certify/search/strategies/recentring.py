@@ -2,15 +2,11 @@
 
 from __future__ import annotations
 
-import numpy as np
-from flint import fmpq
-from scipy import sparse
-from scipy.sparse.linalg import lsqr
-
 from certify.algebra.polynomials import coefficients, substitute
 from certify.algebra.rationals import tidy
 from certify.kernel.polynomial import Polynomial
 from certify.points.descent import local_minima
+from certify.sdp.build.scales import levelling, spread
 from certify.search.branch import Move
 from certify.search.hierarchy import Hierarchy
 from certify.search.rewrites.coordinates import changed, rescaling, standard
@@ -48,19 +44,11 @@ def is_off_centre(site: Site) -> bool:
     return large and len(hierarchy.zeros) == 1 and any(hierarchy.zeros[0].point.rationals.values())
 
 
-def _log(value: fmpq) -> int:
-    return int(value.p.bit_length() - value.q.bit_length())
-
-
-def _spread(polynomials: list[Polynomial]) -> int:
-    return max(int(np.ptp([_log(value) for value in p.terms.values()])) for p in polynomials)
-
-
 def by_balance(site: Site) -> Search:
     """Remove each variable's second-highest power, then level the coefficients."""
     branch, hierarchy = site.branch, site.hierarchy
     polynomials = [atom.polynomial for atom in branch.atoms]
-    before = _spread(polynomials)
+    before = spread(polynomials)
     if before < _WIDE or sum(len(p.terms) for p in polynomials) > 3000:
         return None
     centres = {}
@@ -72,27 +60,12 @@ def by_balance(site: Site) -> Search:
             moved = [substitute(p, {name: Polynomial.variable(name) + centre}) for p in polynomials]
             if sum(len(p.terms) for p in moved) <= sum(len(p.terms) for p in polynomials):
                 centres[name], polynomials = centre, moved
-    old, new = rescaling(centres, _radii(polynomials, branch.variables()))
-    after = _spread([substitute(atom.polynomial, old) for atom in branch.atoms])
+    old, new = rescaling(centres, levelling(polynomials, base=2))
+    after = spread([substitute(atom.polynomial, old) for atom in branch.atoms])
     if after > before - _WIDE // 2:
         return None
     hierarchy.context.budget.report("rescaling the variables")
     return (yield from changed(branch, hierarchy.context, old, new, Move.BALANCE))
-
-
-def _radii(polynomials: list[Polynomial], names: list[str]) -> dict[str, fmpq]:
-    """Powers of two that level the logarithms of each fact's coefficients, by least squares."""
-    index = {name: k for k, name in enumerate(names)}
-    rows, columns = [], []
-    logs: list[int] = []
-    for k, polynomial in enumerate(polynomials):
-        for monomial, value in polynomial.terms.items():
-            rows += [len(logs)] * (len(monomial) + 1)
-            columns += [*(index[name] for name in monomial), len(names) + k]
-            logs.append(-_log(value))
-    matrix = sparse.csr_array((np.ones(len(rows)), (rows, columns)))
-    exponents = np.rint(lsqr(matrix, np.array(logs, float), damp=1e-3)[0]).astype(int).tolist()
-    return {name: fmpq(2) ** exponent for name, exponent in zip(names, exponents, strict=False)}
 
 
 def at_minimiser(site: Site) -> Search:

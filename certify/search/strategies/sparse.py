@@ -2,10 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Generator
 from itertools import count
-from math import comb
 
+from certify.sdp.build.families import SPARSE, Level
 from certify.sdp.build.preordering import Summand
 from certify.sdp.build.sparsity import term_cliques, variable_cliques
 from certify.search.hierarchy import Hierarchy
@@ -48,18 +47,12 @@ def by_variables(site: Site) -> Search:
     step = 2 * preordering.grading.unit
     degrees = count(hierarchy.lowest + hierarchy.lowest % step, step)
     for degree in [hierarchy.lowest] if preordering.homogeneous else degrees:
-        yield from _forecast(cliques, degree // step, len(constraints))
-        summands, multiples = preordering.on_cliques(cliques, degree)
+        level = Level(preordering, SPARSE, degree, cliques)
+        yield level.build_seconds
+        summands, multiples = level.parts
         summands = hierarchy.with_goal(summands, [Summand((), [()])])
         label = f"{len(cliques)} cliques of variables, degree {2 * degree // step}"
         ending = yield from hierarchy.attempt(label, summands, multiples)
         if ending and (proof := (yield from ending)):
             return proof
     return None
-
-
-def _forecast(
-    cliques: list[list[str]], half: int, constraints: int
-) -> Generator[float, None, None]:
-    entries = sum(comb(len(clique) + half, half) ** 2 for clique in cliques)
-    yield 1e-3 * (len(cliques) + constraints) + 1e-6 * entries

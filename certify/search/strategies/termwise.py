@@ -22,6 +22,7 @@ from certify.search.branch import Branch, Move
 from certify.search.rewrites.elimination import age
 from certify.search.schedule import Context, Search, capped
 from certify.search.site import Site
+from certify.search.strategies.relaxations import is_free
 
 _FEWEST_TERMS = 5
 _WIDEST_TERM = 3  # in variables
@@ -29,6 +30,12 @@ _LEMMA_SECONDS = 0.05
 _REST_SECONDS = 0.3  # the tangents may have used up more room than there was
 
 Values = dict[str, fmpq]
+
+
+def has_terms(site: Site) -> bool:
+    """Whether the claim has several quotients or roots."""
+    goal = site.goal
+    return is_free(site) and bool(goal and sum(map(is_auxiliary, goal.polynomial.variables())) > 1)
 
 
 def by_tangent_lines(site: Site) -> Search:

@@ -1,0 +1,210 @@
+"""Lines under each term of a sum f(a) + f(b) + ..., where one given is a sum g(a) + g(b) + ....
+
+If f >= slope * g + level for each variable, the given does the rest. Where a tangent crosses the
+graph, the ranges of the variables are cut, and each case gets lines of its own. This is branch and
+bound on the Lagrangian dual. It runs on a grid, and each line is then a lemma in one variable.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+from flint import fmpq
+
+from certify.algebra.numbers import to_float
+from certify.algebra.rationals import recognised, snap
+from certify.kernel.polynomial import Polynomial
+from certify.kernel.statement import Atom, is_auxiliary
+from certify.proof.lemmas import either
+from certify.sdp.engines.problem import Floats
+from certify.search.products import of
+from certify.search.schedule import Search
+from certify.search.site import Site
+from certify.search.strategies.relaxations import is_free
+from certify.search.sums.argument import SIGN_SECONDS, Argument
+from certify.search.sums.summands import Sum
+
+_MOST_CASES = 150
+_LEMMA_SECONDS = 1.0
+_EXACT = 1e-11
+
+Ranges = tuple[tuple[int, int], ...]  # of places on the grid, with both ends
+
+
+class _Lines(NamedTuple):
+    slope: fmpq
+    levels: list[fmpq]
+
+
+class _Cut(NamedTuple):
+    name: str
+    value: fmpq
+    above: _Cut | _Lines
+    below: _Cut | _Lines
+
+
+def may_separate(site: Site) -> bool:
+    """Whether the claim has three variables or more, and no product of two."""
+    goal = site.goal
+    if not goal or not is_free(site) or len(goal.polynomial.variables()) < 3:
+        return False
+    plain = ({x for x in m if not is_auxiliary(x)} for m in goal.polynomial.terms)
+    return all(len(names) <= 1 for names in plain)
+
+
+class _Grid:
+    """The claim is sum(f) + constant >= 0, and the tie is sum(g) + offset >= 0 or = 0."""
+
+    def __init__(self, claim: Sum, f: dict[str, Polynomial], g: dict[str, Polynomial]) -> None:
+        self.claim, self.f, self.g, self.tie = claim, f, g, claim.ties[0]
+        self.values = _grid_values(claim)
+        points = claim.diagonal(self.values)
+        self.heights = np.array([points.value(p) for p in f.values()])
+        self.steps = np.array([points.value(p) for p in g.values()])
+        self.constant = points.value(claim.total - Polynomial.sum(f.values()))[0]
+        self.offset = points.value(self.tie.polynomial - Polynomial.sum(g.values()))[0]
+        self.allowed = np.isfinite(self.heights + self.steps)
+        for atom in claim.givens:
+            names = claim.definitions.behind(atom.polynomial)
+            if len(names) == 1 and ">" in atom.relation:
+                fails = points.relative(atom.polynomial) < -1e-14
+                self.allowed[claim.names.index(names[0])] &= ~fails
+        self.heights[~self.allowed], self.steps[~self.allowed] = np.inf, 0
+        self.cases = 0
+
+    def ranges(self) -> Ranges | None:
+        """Where the tie leaves room for each variable."""
+        reachable = self.allowed.copy()
+        for sign in (1, -1) if self.tie.relation == "=" else (1,):
+            most = np.where(self.allowed, sign * self.steps, -np.inf).max(axis=1, keepdims=True)
+            reachable &= sign * (self.steps + self.offset) + most.sum() - most >= -_EXACT
+        if not reachable.any(axis=1).all():
+            return None
+        places = [np.flatnonzero(row) for row in reachable]
+        return tuple((int(own[0]), int(own[-1])) for own in places)
+
+    def minima(self, slope: float, ranges: Ranges) -> tuple[Floats, list[int]]:
+        """The levels of the lines with this slope, and where they touch."""
+        table = self.heights - slope * self.steps
+        places = [
+            a + int(row[a : b + 1].argmin()) for row, (a, b) in zip(table, ranges, strict=True)
+        ]
+        return table[np.arange(len(places)), places], places
+
+    def room(self, slope: float, ranges: Ranges) -> float:
+        return float(self.minima(slope, ranges)[0].sum() + self.constant - slope * self.offset)
+
+    def best_slopes(self, ranges: Ranges) -> tuple[float, float]:
+        """The room is concave in the slope. These enclose its maximum."""
+        low, high = -12.0 if self.tie.relation == "=" else 0.0, 12.0
+        for _ in range(36):
+            middle = (low + high) / 2
+            places = self.minima(np.sinh(middle), ranges)[1]
+            rising = self.steps[np.arange(len(places)), places].sum() + self.offset < 0
+            low, high = (middle, high) if rising else (low, middle)
+        return float(np.sinh(low)), float(np.sinh(high))
+
+    def plan(self, ranges: Ranges) -> _Cut | _Lines | None:
+        self.cases += 1
+        low, high = self.best_slopes(ranges)
+        before, after = self.minima(low, ranges)[1], self.minima(high, ranges)[1]
+        room = self.room(low, ranges)
+        for slope in self.slopes(low, room, ranges, before) if room > -1e-7 else ():
+            if lines := self.lines(slope, ranges):
+                return lines
+        k = max(range(len(ranges)), key=lambda k: abs(before[k] - after[k]))
+        first, last = sorted((before[k], after[k]))
+        if last - first < 8 or self.cases > _MOST_CASES:
+            return None
+        near = self.values[first + (last - first) // 3 : last - (last - first) // 3]
+        value = min((snap(x, 1e-13) for x in near[:: len(near) // 60 + 1]), key=fmpq.height_bits)
+        place = int(np.abs(self.values - to_float(value)).argmin())
+        start, end = ranges[k]
+        below = self.plan((*ranges[:k], (start, place), *ranges[k + 1 :]))
+        above = below and self.plan((*ranges[:k], (place, end), *ranges[k + 1 :]))
+        return below and above and _Cut(self.claim.names[k], value, above, below)
+
+    def slopes(self, best: float, room: float, ranges: Ranges, places: list[int]) -> Iterator[fmpq]:
+        """Simple slopes where there is room, and then those of tangents at simple points."""
+        for digits in range(12):
+            slope = snap(best, abs(best) * 3.0**-digits)
+            if self.room(to_float(slope), ranges) > max(room / 3, 1e-6):
+                yield slope
+                return
+        for name, place in zip(self.claim.names, places, strict=True):
+            centre = to_float(snap(self.values[place], 0.03 * abs(self.values[place])))
+            points = self.claim.diagonal(centre * (1 + 1e-3 * np.array([-2.0, -1, 1, 2])))
+            rise, run = (points.value(p[name]) @ [1, -8, 8, -1] for p in (self.f, self.g))
+            if (tangent := recognised(float(rise / run), 1e-9, 0.1)) is not None:
+                yield tangent
+        yield snap(best, 1e-7)
+
+    def lines(self, slope: fmpq, ranges: Ranges) -> _Lines | None:
+        room, levels = self.room(to_float(slope), ranges), self.minima(to_float(slope), ranges)[0]
+        if room < -_EXACT or (slope < 0 and self.tie.relation != "="):
+            return None
+        share = room / len(levels) if room > _EXACT else 0
+        return _Lines(slope, [snap(level - 0.55 * share, 0.4 * share + _EXACT) for level in levels])
+
+
+def _grid_values(claim: Sum) -> Floats:
+    """Simple fractions and all scales, in a unit at which the tie can hold."""
+    coarse = np.concatenate([np.geomspace(1e-7, 1e7, 140), np.geomspace(0.03, 40, 500)])
+    simple = [p / q for q in range(1, 13) for p in range(6 * q)]
+    tie = np.abs(claim.diagonal(coarse).relative(claim.ties[0].polynomial))
+    size = coarse[np.nan_to_num(tie, nan=2).argmin()]
+    unit = to_float(snap(size, size / 3)) if 1e-4 < size < 1e4 else 1
+    linear = [p for p, _ in claim.constraints if p.degree() == len(p.variables()) == 1]
+    ends = [to_float(-p.constant_term() / p.terms[tuple(p.variables())]) for p in linear]
+    values = np.concatenate([coarse, simple]) * unit
+    values = np.sort(np.concatenate([-values, values, ends]))
+    return np.asarray(values[np.append(True, np.diff(values) > 1e-13 * np.abs(values[1:]))])
+
+
+def by_lines(site: Site) -> Search:
+    claim = site.sum
+    if not claim or len(claim.ties) != 1 or claim.ties[0].relation == "!=":
+        return None
+    f, g = claim.separated(claim.total), claim.separated(claim.ties[0].polynomial)
+    if not f or not g:
+        return None
+    yield 0.01 * len(f)
+    with np.errstate(all="ignore"):
+        grid = _Grid(claim, f, g)
+        ranges = grid.ranges()
+        plan = ranges and grid.plan(ranges)
+    if not ranges or not plan:
+        return None
+    site.context.budget.report("bounding each term by a line, case by case")
+    argument = Argument(claim, site.branch, site.context)
+    for bound in _implied_bounds(grid, ranges):
+        if held := (yield from argument.prove(bound, SIGN_SECONDS)):
+            argument.givens += held.facts
+    return (yield from _prove(argument, grid, plan))
+
+
+def _implied_bounds(grid: _Grid, ranges: Ranges) -> Iterator[Atom]:
+    """Where the tie cuts a range short: exactly if it can, and else at the next point outside."""
+    for k, (name, ends) in enumerate(zip(grid.claim.names, ranges, strict=True)):
+        for sign, place in zip((1, -1), ends, strict=True):
+            if 0 <= place - sign < len(grid.values) and grid.allowed[k, place - sign]:
+                inside, outside = grid.values[place], grid.values[place - sign]
+                for end in (snap(inside, 1e-13), snap(outside, 1e-4 * abs(outside))):
+                    yield Atom((Polynomial.variable(name) - end) * sign, ">=")
+
+
+def _prove(argument: Argument, grid: _Grid, plan: _Cut | _Lines) -> Search:
+    match plan:
+        case _Cut(name, value, above, below):
+            atom = Atom(Polynomial.variable(name) - value, ">=")
+            fails = yield from _prove(argument.case(atom.negation()), grid, below)
+            holds = fails and (yield from _prove(argument.case(atom), grid, above))
+            return argument.branch.close(fails and holds and either(atom, holds, fails))
+        case _Lines(slope, levels):
+            triples = zip(grid.f.values(), grid.g.values(), levels, strict=True)
+            lemmas = [Atom(f - g * slope - level, ">=") for f, g, level in triples]
+            if not (parts := (yield from argument.prove_all(lemmas, _LEMMA_SECONDS))):
+                return None
+            return (yield from argument.finish_with([of(grid.claim.goal), *parts], slope, grid.tie))
