@@ -25,6 +25,7 @@ LAYERS = [
     ["sdp.build"],
     ["sdp.exact"],
     ["search"],
+    ["elementary"],
     ["certificate"],
     ["export", "results"],
     ["decision"],

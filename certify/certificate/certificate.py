@@ -12,8 +12,7 @@ from certify.kernel.errors import Limits
 from certify.kernel.statement import Problem, Statement
 from certify.kernel.steps import Proof
 from certify.kernel.syntax import parse
-from certify.proof.writer import encode
-from certify.proof.writer import layout as layout
+from certify.proof.writer import encode, layout
 from certify.terms.trees import is_algebraic
 
 if TYPE_CHECKING:

@@ -11,7 +11,7 @@ from certify.algebra.polynomials import multiply
 from certify.kernel.polynomial import ONE, Polynomial
 from certify.kernel.statement import Atom
 from certify.kernel.steps import Block, Identity, Proof, Split, Step
-from certify.proof.walk import needs as needs
+from certify.proof.walk import needs
 
 UNIT = fmpq(1)
 Multiples = Sequence[tuple[Polynomial, Atom]]

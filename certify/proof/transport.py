@@ -7,8 +7,7 @@ from collections.abc import Mapping
 from certify.algebra.polynomials import substitute
 from certify.kernel.polynomial import ONE, Monomial, Polynomial
 from certify.kernel.steps import Proof
-from certify.proof.walk import Image as Image
-from certify.proof.walk import mapped
+from certify.proof.walk import Image, mapped
 
 
 def substitution(images: Mapping[str, Polynomial]) -> Image:

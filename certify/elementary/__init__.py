@@ -1,0 +1,1 @@
+"""Proofs about exp, log, sin and their kin. Nothing here is trusted."""
