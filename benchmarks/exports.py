@@ -1,44 +1,51 @@
 """Prove rows, and have other tools verify the exports of the certificates.
 
-    python benchmarks/exports.py ROWS.jsonl... [--sample N] [--seed S] [--only coq python matrices]
+    python benchmarks/exports.py ROWS.jsonl... [--sample N] [--seed S] [--only coq lean-core ...]
 
 Exits with status 1 if a tool rejects an export or runs out of time.
 """
 
 import argparse
 import json
+import os
 import random
 import shutil
 import subprocess
 import sys
 import tempfile
-import time
 from pathlib import Path
+from statistics import median
 
 import certify
 
 ADD_UP = Path(__file__).resolve().parents[1] / "examples" / "add_up_matrices.py"
 TOOLS = {
     "coq": ("Claim.v", ["coqc"]),
+    "lean-core": ("Claim.lean", ["lean"]),
     "python": ("claim.py", [sys.executable, "-I", "-S"]),
     "matrices": ("matrices", [sys.executable, str(ADD_UP)]),
 }
 
 
+def children_seconds() -> float:
+    times = os.times()
+    return times.children_user + times.children_system
+
+
 def verify(certificate: certify.Certificate, to: str, limit: float) -> tuple[str, float]:
-    """What went wrong, if anything, and the tool's seconds."""
+    """What went wrong, if anything, and the tool's seconds of CPU time."""
     name, command = TOOLS[to]
     with tempfile.TemporaryDirectory() as folder:
         certificate.export(to, Path(folder, name))
-        start = time.perf_counter()
+        start = children_seconds()
         try:
             run = subprocess.run(
                 [*command, name], cwd=folder, capture_output=True, text=True, timeout=limit
             )
         except subprocess.TimeoutExpired:
             return "out of time", limit
-        complaint = f"rejected: {' '.join(run.stderr.split())[-200:]}" if run.returncode else ""
-        return complaint, time.perf_counter() - start
+        message = " ".join((run.stderr or run.stdout).split())[-200:]
+        return f"rejected: {message}" if run.returncode else "", children_seconds() - start
 
 
 def main() -> int:
@@ -52,8 +59,9 @@ def main() -> int:
     parser.add_argument("--time-limit", type=float, default=10, help="for each proof (10 s)")
     parser.add_argument("--tool-limit", type=float, default=60, help="for each export (60 s)")
     arguments = parser.parse_args()
-    if "coq" in arguments.only and not shutil.which("coqc"):
-        parser.error("coqc is not installed: install it, or pass --only python matrices")
+    for program in (TOOLS[to][1][0] for to in arguments.only):
+        if not shutil.which(program):
+            parser.error(f"{program} is not installed: install it, or leave it out with --only")
     lines = [line for file in arguments.files for line in file.read_text("utf-8").splitlines()]
     rows = [row for row in map(json.loads, filter(str.strip, lines)) if "prove" in row]
     if arguments.sample is not None:
@@ -75,7 +83,8 @@ def main() -> int:
         print(f"{row.get('name', tried)}: {', '.join(notes)}", flush=True)
     print(f"proved {proved} of {tried} rows")
     for to, times in accepted.items():
-        print(f"{to}: {len(times)} of {proved} accepted, slowest {max(times, default=0):.1f} s")
+        spent = f"median {median(times or [0]):.1f} s, slowest {max(times, default=0):.1f} s"
+        print(f"{to}: {len(times)} of {proved} accepted; CPU time: {spent}")
     return int(any(len(times) < proved for times in accepted.values()))
 
 
