@@ -8,7 +8,8 @@ from os import PathLike
 from certify.files import require_writable, write_atomically
 from certify.kernel.check import Verified
 from certify.kernel.errors import InputError, bounded_stack
-from certify.render.exports import coq, matrices, python, symbolic
+from certify.render.exports import matrices, python, symbolic
+from certify.render.exports.coq import file as coq
 from certify.render.exports.lean import core, mathlib
 from certify.render.prose import latex
 

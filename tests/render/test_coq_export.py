@@ -11,11 +11,16 @@ from certify.render.exports.notation import prelude
 
 needs_coq = pytest.mark.skipif(not shutil.which("coqc"), reason="coqc is not installed")
 CHECKER = prelude("checker.v")
+STANDARD_AXIOMS = {"sig_forall_dec", "sig_not_dec", "functional_extensionality_dep", "classic"}
 
 
 def compiled(text, folder):
     (folder / "Claim.v").write_text(text)
     return subprocess.run(["coqc", "Claim.v"], cwd=folder, capture_output=True, text=True)
+
+
+def axioms(output):
+    return {name.split(".")[-1] for name in re.findall(r"(?m)^([\w.]+)\s+:", output)}
 
 
 def theorem(name):
@@ -29,9 +34,7 @@ def test_coq_accepts_every_rule_on_the_axioms_of_the_reals_alone(tmp_path):
     modules = "".join(f"Module M_{name}.\n{text}End M_{name}.\n" for name, text in own.items())
     run = compiled(f"{CHECKER}{modules}Print Assumptions M_powers.claim.\n", tmp_path)
     assert (run.returncode, run.stderr) == (0, "")
-    axioms = {name.split(".")[-1] for name in re.findall(r"(?m)^([\w.]+)\s+:", run.stdout)}
-    standard = {"sig_forall_dec", "sig_not_dec", "functional_extensionality_dep", "classic"}
-    assert "sig_forall_dec" in axioms and axioms <= standard
+    assert "sig_forall_dec" in axioms(run.stdout) and axioms(run.stdout) <= STANDARD_AXIOMS
 
 
 @needs_coq

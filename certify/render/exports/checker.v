@@ -1,4 +1,6 @@
-Require Import Reals List Lra Bool.
+(* Rocq 9 prefers "From Stdlib", which Coq 8 does not know. *)
+Set Warnings "-unknown-warning,-deprecated-from-Coq".
+From Coq Require Import Reals BinNat List Lra Bool.
 Import ListNotations.
 Local Open Scope R_scope.
 
@@ -147,7 +149,9 @@ Definition zero (a : ratio) := match fst a with K Z0 => true | _ => false end.
 
 (** Statements. A variable x_i may be defined as the value of an operation. *)
 
-Inductive operation := Inverse | Quotient | Sqrt | Root (n : nat) | Min | Max.
+Inductive primitive := Exp | Log | Sin | Cos | Asin | Acos | Atan | Pi.
+
+Inductive operation := Inverse | Quotient | Sqrt | Root (n : nat) | Min | Max | Apply (f : primitive).
 
 Inductive term :=
 | Int (c : Z) | Var (i : positive) | Opp (a : term) | Abs (a : term) | Pow (a : term) (n : nat)
@@ -176,18 +180,30 @@ Inductive summand :=
 Inductive proof :=
 | Identity (weight : positive) (strict : list N) (summands : list summand)
 | Split (s : sign) (a : term) (otherwise rest : proof)
-| Cases (disjunction : N) (first second : proof).
+| Cases (disjunction : N) (first second : proof)
+| Recall (lemma : N) (rest : proof).
+
+Definition apply f x :=
+  match f with
+  | Exp => exp x | Log => ln x | Sin => sin x | Cos => cos x
+  | Asin => asin x | Acos => acos x | Atan => atan x | Pi => PI
+  end.
 
 Definition operate o x rest :=
   match o with
   | Inverse => / x | Quotient => x / hd 0 rest | Sqrt => sqrt x | Root n => root n x
-  | Min => fold_left Rmin rest x | Max => fold_left Rmax rest x
+  | Min => fold_left Rmin rest x | Max => fold_left Rmax rest x | Apply f => apply f x
   end.
 
 Definition same o p :=
   match o, p with
   | Inverse, Inverse | Sqrt, Sqrt | Min, Min | Max, Max => true
   | Root m, Root n => Nat.eqb m n
+  | Apply f, Apply g =>
+    match f, g with
+    | Exp, Exp | Log, Log | Sin, Sin | Cos, Cos | Asin, Asin | Acos, Acos | Atan, Atan | Pi, Pi => true
+    | _, _ => false
+    end
   | _, _ => false
   end.
 
@@ -330,7 +346,7 @@ Fixpoint total facts summands sum :=
   | s :: summands => do p <- expand facts s; total facts summands (plus p sum)
   end.
 
-Fixpoint refutes facts p :=
+Fixpoint refutes lemmas facts p :=
   match p with
   | Identity w strict summands =>
     match (do s <- product true facts strict (whole (K (Zpos w))); total facts summands s) with
@@ -339,21 +355,23 @@ Fixpoint refutes facts p :=
     end
   | Split s t otherwise rest =>
     match normal [] t with
-    | Some a => refutes (assume facts (negation s a)) otherwise
-                && refutes (assume facts (Sign s a)) rest
+    | Some a => refutes lemmas (assume facts (negation s a)) otherwise
+                && refutes lemmas (assume facts (Sign s a)) rest
     | None => false
     end
   | Cases i first second =>
     match pick facts i with
-    | Either f g => refutes (assume facts f) first && refutes (assume facts g) second
+    | Either f g => refutes lemmas (assume facts f) first && refutes lemmas (assume facts g) second
     | _ => false
     end
+  | Recall i rest => refutes lemmas (assume facts (pick lemmas i)) rest
   end.
 
-Definition check definitions f p :=
-  match (do table <- traverse tabulate definitions; do u <- translate table f;
-         Some (fold_left assume (map meaning table) (assume [] (snd u)))) with
-  | Some facts => refutes facts p
+(* [lemmas] gives the facts that a proof may recall. *)
+Definition check lemmas definitions f p :=
+  match (do table <- traverse tabulate definitions; do u <- translate table f; Some (table, u)) with
+  | Some (table, u) =>
+    refutes (lemmas table) (fold_left assume (map meaning table) (assume [] (snd u))) p
   | None => false
   end.
 
@@ -467,7 +485,7 @@ Proof.
   destruct (same o p) eqn:S; auto. destruct (equal (a :: rest) (b :: others)) eqn:E; auto.
   intro. unpack. apply equal_ok in E. injection E as -> ->.
   transitivity (env i). apply variable_ok. rewrite L.
-  destruct o, p; try easy. apply Nat.eqb_eq in S. now subst.
+  destruct o as [| | | | | |[]], p as [| | | | | |[]]; try easy. apply Nat.eqb_eq in S. now subst.
 Qed.
 
 Lemma name_ok table o a rest x :
@@ -502,7 +520,7 @@ Lemma tabulate_ok definitions : Forall defined definitions ->
 Proof.
   pose proof (normal_ok [] (Forall_nil _)) as N.
   induction 1 as [|[i o a rest] ? D _ IH]; simpl; intros; unpack; constructor; auto.
-  simpl in *. rewrite D, (N a r) by easy. f_equal. clear D. revert dependent l1.
+  simpl in *. rewrite D, (N a r) by easy. f_equal. clear D. generalize dependent l1.
   induction rest; simpl; intros; unpack; simpl; f_equal; auto. symmetry. auto.
 Qed.
 
@@ -524,7 +542,7 @@ Lemma join_ok (gap : ratio -> ratio) (g : R -> R) m : (forall b, real (gap b) = 
   known (join Both (fun b => Sign Nonnegative (gap b)) a rest) /\
   known (join Either (fun b => Sign Zero (gap b)) a rest).
 Proof.
-  intros G M rest a [B I]. split; [clear I|clear B]; revert dependent a;
+  intros G M rest a [B I]. split; [clear I|clear B]; generalize dependent a;
     induction rest; simpl in *; intros; rewrite G; intuition (subst; auto).
 Qed.
 
@@ -532,7 +550,7 @@ Lemma meaning_ok e : listed e -> known (meaning e).
 Proof.
   destruct e as [[[i o] a] rest]. unfold listed, meaning. rewrite <- (variable_ok i).
   generalize (whole (linear i [1%Z])). intros x E.
-  destruct o as [| | |[|n]| |]; [|destruct rest as [|d]| | | | |]; cbn [known negation]; trivial;
+  destruct o as [| | |[|n]| | |]; [|destruct rest as [|d]| | | | | |]; cbn [known negation]; trivial;
     rewrite ?minus_ok, ?times_ok, ?power_ok, ?opposite_ok, ?whole_ok, ?E; cbn [operate map hd eval].
   - destruct (Req_dec (real a) 0); [left|right; field]; easy.
   - destruct (Req_dec (real d) 0); [left|right; field]; easy.
@@ -591,9 +609,10 @@ Proof.
   apply IH in H. rewrite plus_ok in H. apply expand_ok in Heqo; trivial. lra.
 Qed.
 
-Lemma refutes_ok p : forall facts, Forall known facts -> refutes facts p = true -> False.
+Lemma refutes_ok lemmas p : Forall known lemmas ->
+  forall facts, Forall known facts -> refutes lemmas facts p = true -> False.
 Proof.
-  induction p as [w strict summands|s t ? P ? Q|i ? P ? Q]; cbn [refutes]; intros facts F H.
+  intro L. induction p as [w strict summands|s t ? P ? Q|i ? P ? Q|i ? P]; cbn [refutes]; intros facts F H.
   - destruct product as [s|] eqn:S; try easy. destruct total as [sum|] eqn:T; try easy.
     apply zero_ok in H. apply (total_ok _ F) in T. apply (product_ok _ _ true F) in S. lra.
     rewrite whole_ok. now apply IZR_lt.
@@ -601,16 +620,20 @@ Proof.
     destruct (negation_ok s a) as [|[]]; [apply Q in B|apply P in A]; auto using assume_ok.
   - pose proof (pick_ok _ i F) as E. destruct pick; try easy. apply andb_prop in H as [A B].
     destruct E; [apply P in A|apply Q in B]; auto using assume_ok.
+  - apply P in H; auto using assume_ok, pick_ok.
 Qed.
 
-Theorem sound definitions f p : Forall defined definitions -> check definitions f p = true -> holds f.
+Theorem sound_with lemmas : (forall table, Forall listed table -> Forall known (lemmas table)) ->
+  forall definitions f p, Forall defined definitions -> check lemmas definitions f p = true -> holds f.
 Proof.
-  unfold check. intros D H. destruct traverse as [table|] eqn:T; try easy.
+  unfold check. intros L definitions f p D H. destruct traverse as [table|] eqn:T; try easy.
   apply (tabulate_ok _ D) in T. destruct translate as [u|] eqn:U; try easy.
-  destruct (translate_ok _ T _ _ U) as [[]|[_ N]]; trivial. apply refutes_ok in H. easy.
+  destruct (translate_ok _ T _ _ U) as [[]|[_ N]]; trivial. apply refutes_ok in H; auto; try easy.
   generalize (assume_ok _ _ (Forall_nil _) N). generalize (assume [] (snd u)). clear - T.
   induction T; simpl; auto using assume_ok, meaning_ok.
 Qed.
+
+Definition sound := sound_with (fun _ => []) (fun _ _ => Forall_nil _).
 
 End Soundness.
 

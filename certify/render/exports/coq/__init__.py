@@ -1,0 +1,1 @@
+"""Coq and Rocq: the statement over R, on the standard library alone."""
