@@ -4,66 +4,42 @@ from __future__ import annotations
 
 import unicodedata
 from abc import ABC, abstractmethod
-from collections.abc import Callable
-from itertools import permutations
-from math import factorial
 
 from flint import fmpq
 
-from certify.kernel.errors import InputError, Limits, ParseError
-from certify.kernel.syntax import COMPARISONS, FUNCTIONS, OPERATIONS, Node
-from certify.language.source import Source, brief
+from certify.kernel.errors import InputError, ParseError
+from certify.kernel.syntax import COMPARISONS, FUNCTIONS, Node, parse
+from certify.language import doubts
+from certify.language.cursor import CLOSERS, Cursor
+from certify.language.dots import DOTS
 from certify.language.tokens import Token
 from certify.terms import trees
 
-CLOSERS = {"(": ")", "[": "]", "{": "}", "left|": "right|", "|": "|"}
 _FUNCTIONS = ("sqrt", "abs", "min", "max")
+_SUMS = ("orbit", "series")
 _STARTS = frozenset(
-    ("name", "number", "fraction", "orbit", "radical", "\\sqrt", "\\frac", *CLOSERS, *_FUNCTIONS)
+    ("name", "number", "pi", "function", "fraction", "dots", "radical", "\\sqrt", "\\frac")
+    + (*CLOSERS, *_FUNCTIONS, *_SUMS)
 )
 
 
-class TermParser(ABC):
+class TermParser(Cursor, ABC):
     """Sums and products are loops, and a bracket costs three frames of the stack."""
 
-    def __init__(
-        self, source: Source, tokens: list[Token], cycle: Callable[[], list[str]], limits: Limits
-    ) -> None:
-        self.source, self.tokens, self.cycle, self.limits = source, tokens, cycle, limits
-        self.place, self.token = 0, tokens[0]
-        self.leaves: dict[str, Node] = {}
-        self.in_bars = False
-        self.loose_bar = False  # a closing bar was seen that could also have opened
-        self.copies = 1  # how often the enclosing cyclic and symmetric sums repeat this place
-        self.repeated = 0  # tokens that such repetition has added
+    in_bars = False
+    loose_bar = False  # a closing bar was seen that could also have opened
 
     @abstractmethod
     def formula(self, depth: int, first: Node | None = None) -> Node:
         """A formula or a term, of which the `first` term may have been read already."""
 
-    def take(self) -> Token:
-        token = self.token
-        if token.kind != "end":
-            self.place += 1
-            self.token = self.tokens[self.place]
-        return token
+    @abstractmethod
+    def application(self, function: Token, depth: int) -> Node:
+        """A named function with its argument."""
 
-    def error(self, token: Token, cause: str, fix: str) -> InputError:
-        return self.source.error(token.start, token.end, cause, fix)
-
-    def spelling(self, first: int, last: int) -> str:
-        """The text of tokens[first:last]."""
-        return brief(self.source.text[self.tokens[first].start : self.tokens[last - 1].end])
-
-    def as_term(self, node: Node, token: Token) -> Node:
-        if node.op not in OPERATIONS:
-            fix = "Join formulas with `and` or `or`, and check the brackets."
-            raise self.error(token, "a formula stands where a term must", fix)
-        return node
-
-    def repeat(self, tokens: int) -> None:
-        self.repeated += tokens
-        self.limits.require("terms", self.repeated)
+    @abstractmethod
+    def repetition(self, token: Token, depth: int) -> Node:
+        """A sum or a product that is written with a big sign."""
 
     def term(self, depth: int, whole: bool = True) -> Node:
         """A sum of products, or unless `whole` only one product."""
@@ -85,13 +61,13 @@ class TermParser(ABC):
                     raise self.division_error(start, divisor, place)
                 divisor = place + 1 if joint.kind == "/" else 0
                 factors.append(Node("inverse", (factor,)) if divisor else factor)
-            product = trees.joined("*", factors)
+            product = trees.joined("*", self.filled(factors))
             if summands:
                 self.as_term(product, sign)
             negated = summands and sign.kind == "-"
             summands.append(Node("negative", (product,)) if negated else product)
             if not whole or self.token.kind not in ("+", "-"):
-                return trees.joined("+", summands)
+                return trees.joined("+", self.filled(summands))
             sign = self.take()
             self.as_term(product, sign)
 
@@ -100,7 +76,7 @@ class TermParser(ABC):
 
     def check_juxtaposition(self) -> None:
         before, token = self.tokens[self.place - 1], self.token
-        ahead = [after.kind for after in self.tokens[self.place : self.place + 7]]
+        ahead = self.kinds(7)
         is_fraction = token.kind == "fraction" or (
             token.kind == "\\frac" and _is_numeric(ahead[1:])
         )
@@ -114,6 +90,9 @@ class TermParser(ABC):
                 "A number has no spaces in it."
             )
             raise self.error(token, "an operator is missing before this", fix)
+        if before.text.endswith(".") and not token.gap and ahead[:3] == ["(", "number", ")"]:
+            cause = "this looks like a repeating decimal"
+            raise self.error(token, cause, "Write it as a fraction, such as 1/3 for 0.(3).")
         if token.gap and ahead == ["(", "number", ")", "end"]:
             cause = "this looks like the number of an equation"
             raise self.error(token, cause, "Leave it out, or write * before it.")
@@ -141,37 +120,51 @@ class TermParser(ABC):
                 return inner if token.kind == "+" else Node("negative", (inner,))
             read = self.group if token.kind in CLOSERS else self.operation
             base = read(token, depth + 1)
+        if self.token.kind == "degree":
+            angle = self.as_term(base, self.take())
+            return Node("*", (angle, Node("pi"), Node("inverse", (trees.number(180),))))
         if self.token.kind not in ("^", "power"):
             return base
         caret = self.take()
         self.limits.require("nesting", depth + 1)
         if caret.kind == "^":
             exponent = self.as_term(self.factor(depth + 1), caret)
+            self.check_exponent(base, exponent)
         elif self.token.kind in ("^", "power"):
             raise self.error(self.token, "a power has two exponents", "Add brackets.")
         elif self.token.kind == "radical" and not self.token.gap and caret.text != "2":
             cause = "this could be an exponent or the order of the root"
             raise self.error(caret, cause, "Write x^3*sqrt(y), or x*y^(1/3).")
         else:
-            exponent = trees.decimal(caret.text.lstrip("+-"), self.limits)
-            exponent = Node("negative", (exponent,)) if caret.text[0] == "-" else exponent
-        return Node("^", (self.as_term(base, caret),), number=self.constant(exponent, caret))
+            exponent = self.superscript(caret)
+        return self.raised(self.as_term(base, caret), exponent, caret)
 
-    def leaf(self, token: Token) -> Node:
-        if token.text not in self.leaves:
-            is_name = token.kind == "name"
-            self.leaves[token.text] = (
-                Node("variable", name=token.text)
-                if is_name
-                else trees.decimal(token.text, self.limits)
-            )
-        return self.leaves[token.text]
+    def superscript(self, token: Token) -> Node:
+        size = trees.decimal(token.text.lstrip("+-"), self.limits)
+        return Node("negative", (size,)) if token.text[0] == "-" else size
 
-    def constant(self, node: Node, token: Token) -> fmpq:
+    def raised(self, base: Node, exponent: Node, caret: Token) -> Node:
+        """The power as the kernel has it, which works out a rational exponent."""
+        if exponent.op == "number":
+            return Node("^", (base,), number=exponent.number)
+        if not trees.is_constant(exponent):
+            return Node("pow", (base, exponent))
         try:
-            return trees.constant(node, self.limits)
+            power = parse(f"x^({trees.unparse(exponent)})", self.limits)
         except ParseError as error:
-            raise self.error(token, str(error), "Write a number there: x^2, x^(1/3).") from None
+            raise self.error(caret, str(error), "Correct the exponent.") from None
+        return power._replace(args=(base, *power.args[1:]))
+
+    def check_exponent(self, base: Node, exponent: Node) -> None:
+        """x^2y is x^2*y beyond doubt, but e^2x and 2^xy may have lost their brackets."""
+        last, token = self.tokens[self.place - 1], self.token
+        if token.kind != "name" or token.gap or last.kind not in ("name", "number"):
+            return
+        if (base.name == "e" or not trees.is_constant(exponent)) and self.kinds(2)[1] != "^":
+            doubts.doubt(
+                f"the exponent {trees.unparse(exponent)} is read as ending before {token.text}",
+                "put brackets around a longer exponent",
+            )
 
     def group(self, opener: Token, depth: int) -> Node:
         """What stands in brackets or between bars."""
@@ -190,23 +183,18 @@ class TermParser(ABC):
         self.loose_bar |= opener.kind == "|" and self.token.kind in ("name", "number", "(")
         return Node("abs", (self.as_term(inner, opener),))
 
-    def close(self, opener: Token) -> None:
-        closer = CLOSERS[opener.kind]
-        if self.token.kind == "end":
-            fix = f"Add the closing {closer[-1]}." + " Write nested bars as abs(...)." * (
-                "|" in closer
-            )
-            raise self.error(opener, f"this {opener.kind[-1]} is never closed", fix)
-        if self.token.kind != closer:
-            cause = f"{closer[-1]} was expected here, to close {opener.kind[-1]}"
-            raise self.error(self.token, cause, "Check the brackets.")
-        self.take()
-
     def operation(self, token: Token, depth: int) -> Node:
         if token.kind in _FUNCTIONS:
             return self.call(token, depth)
-        if token.kind == "orbit":
-            return self.orbit(token, depth)
+        if token.kind in _SUMS:
+            return self.repetition(token, depth)
+        if token.kind == "function":
+            return self.application(token, depth)
+        if token.kind == "pi":
+            return Node("pi")
+        if token.kind == "dots":
+            self.open_dots.append(token)
+            return DOTS
         if token.kind == "radical":
             return self.radical(token, depth)
         if token.kind == "\\frac":
@@ -231,6 +219,9 @@ class TermParser(ABC):
             return self.error(token, "infinity is not a real number", fix)
         if token.kind in COMPARISONS and before.kind in COMPARISONS:
             return self.error(token, "two relations follow each other", "Write >=, <=, = or !=.")
+        if token.kind == "forall":
+            fix = "Only the whole claim can be for all values: put the quantifier in front."
+            return self.error(token, "a quantifier stands inside a formula", fix)
         if token.kind == "power":
             return self.error(token, "an exponent has no base", "Write a root as x^(1/3).")
         if before.kind == "end":
@@ -258,25 +249,21 @@ class TermParser(ABC):
             raise self.error(self.tokens[commas[0]], cause, "Write other roots as x^(1/3).")
         self.close(opener)
         self.in_bars = outer
-        return Node(FUNCTIONS[function.kind], tuple(arguments))
-
-    def check_comma(self, place: int) -> None:
-        before, comma, after = self.tokens[place - 1 : place + 2]
-        if before.kind == after.kind == "number" and not comma.gap and not after.gap:
-            a, b = brief(before.text), brief(after.text)
-            thousands = f", {a}{b} for a whole number" if len(b) == 3 and a != "0" else ""
-            fix = f"Write {a}.{b} for a decimal{thousands}, or a space after a comma in a list."
-            raise self.error(comma, f"the comma in {a},{b} could be part of a number", fix)
+        return Node(FUNCTIONS[function.kind], tuple(self.filled(arguments)))
 
     def argument(self, command: Token, depth: int) -> Node:
         r"""A LaTeX argument: a group, or one character, as in \frac12."""
         token = self.token
         if token.kind in ("{", "("):
             return self.as_term(self.group(self.take(), depth), command)
-        if token.kind not in ("name", "number") or not (token.text[1:] or "0").isdigit():
+        if token.kind == "pi":
+            return self.operation(self.take(), depth)
+        is_letter = token.kind == "name" and token.text[1:2] == "_"
+        is_short = token.kind in ("name", "number") and (token.text[1:] or "0").isdigit()
+        if not (is_letter or is_short):
             cause = f"{command.text} lacks an argument in braces"
             raise self.error(token, cause, r"Write \frac{a}{b} or \sqrt{a}.")
-        if len(token.text) == 1:
+        if is_letter or len(token.text) == 1:
             return self.leaf(self.take())
         self.token = Token("number", token.text[1:], token.start + 1, token.end)
         return self.leaf(token._replace(text=token.text[0]))
@@ -288,6 +275,8 @@ class TermParser(ABC):
             radicand = self.as_term(self.group(token, depth), sign)
         elif token.kind in ("name", "number"):
             radicand = self.leaf(token)
+        elif token.kind == "pi":
+            radicand = Node("pi")
         else:
             raise self.error(sign, "the root lacks its argument", f"Write {sign.text}(...).")
         is_open = token.kind not in CLOSERS and self.token.kind in ("name", "number", "(")
@@ -295,50 +284,6 @@ class TermParser(ABC):
             fix = f"Put all that is under it in brackets: {sign.text}(2*x), or ({sign.text}2)*x."
             raise self.error(sign, "it is unclear where the root ends", fix)
         return trees.power(radicand, fmpq(1, "√∛∜".index(sign.text) + 2))
-
-    def orbit(self, token: Token, depth: int) -> Node:
-        """A sum or a product over the cyclic shifts, or all permutations, of some variables."""
-        op, group, *names = token.text.split()
-        names = names or self.cycle()
-        if not names or len(set(names)) < len(names) or not all(n[:1].isalpha() for n in names):
-            fix = rf"List them, as in sum_{group}[a,b,c](...) or \sum_{{{group}(a,b,c)}}."
-            raise self.error(token, "it is unclear which variables are permuted", fix)
-        count = len(names) if group == "cyc" else factorial(min(len(names), 30))
-        self.copies *= count
-        self.limits.require("terms", self.copies)
-        start = self.place
-        is_word = self.source.text[token.start].isascii() and self.source.text[token.start] != "\\"
-        if is_word and self.token.kind == "(" and not self.token.gap:
-            body = self.group(self.take(), depth)
-            is_clear = not self.at_factor() or self.token.kind == "orbit"
-        else:
-            body = self.term(depth, whole=False)
-            # A sum times a factor that its permutations fix is the same either way.
-            inner = self.outermost_orbits(start + 1)
-            is_clear = all(op == "+" and other.text[2:] == token.text[2:] for other in inner)
-        if not is_clear:
-            fix = "Put brackets around it, or around all that it covers."
-            raise self.error(token, "it is unclear where this sum or product ends", fix)
-        self.repeat(self.copies * (self.place - start))
-        self.copies //= count
-        shifts = (names[k:] + names[:k] for k in range(len(names)))
-        orders = shifts if group == "cyc" else permutations(names)
-        self.as_term(body, token)
-        images = [trees.renamed(body, dict(zip(names, order, strict=True))) for order in orders]
-        return trees.joined(OPERATIONS[op], images)
-
-    def outermost_orbits(self, start: int) -> list[Token]:
-        return [token for token in self.outermost(start - 1)[1:] if token.kind == "orbit"]
-
-    def outermost(self, start: int) -> list[Token]:
-        """The tokens from `start` up to here that no bracket encloses."""
-        found, level = [], 0
-        for token in self.tokens[start : self.place]:
-            level -= token.kind in (")", "]", "}")
-            if not level:
-                found.append(token)
-            level += token.kind in ("(", "[", "{")
-        return found
 
 
 def _is_numeric(kinds: list[str]) -> bool:

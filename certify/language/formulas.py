@@ -6,7 +6,9 @@ from itertools import pairwise
 from typing import NamedTuple
 
 from certify.kernel.syntax import COMPARISONS, OPERATIONS, Comparison, Node
-from certify.language.arithmetic import TermParser
+from certify.language import doubts
+from certify.language.dots import DOTS
+from certify.language.sets import Domain, SetParser
 from certify.language.tokens import Token
 from certify.terms import trees
 
@@ -23,23 +25,41 @@ class _Clause(NamedTuple):
     token: Token
     sides: list[list[Node]]
     relations: list[Comparison]
-    domain: list[list[tuple[Comparison, Node]]] | None = None
+    domain: Domain | None = None
 
     def is_term(self) -> bool:
         return not self.relations and self.domain is None and self.sides[0][0].op in OPERATIONS
 
 
-class Parser(TermParser):
+class Parser(SetParser):
+    has_list = False  # whether a comma or a semicolon separates two formulas of the whole
+    equivalences = 0
+
     def whole(self) -> Node:
         if self.token.kind == "end":
             raise self.error(self.token, "the text is empty", "Write for instance x^2 + 1 > 0.")
         node = self.formula(0)
+        self.finish()
+        return node
+
+    def whole_list(self) -> list[Node]:
+        """Terms with commas between them."""
+        terms: list[Node] = []
+        while not terms or (self.token.kind == "," and self.take()):
+            token = self.token
+            terms.append(self.as_term(self.term(0), token))
+        terms = self.filled(terms)
+        self.finish()
+        return terms
+
+    def finish(self) -> None:
         if self.token.kind in (")", "]", "}", "right|"):
             raise self.error(self.token, "this bracket was never opened", "Check the brackets.")
         if self.token.kind != "end":
             cause = f"`{self.token.text}` cannot stand here"
             raise self.error(self.token, cause, "Put an operator before it, or leave it out.")
-        return node
+        if self.open_dots:
+            raise self.dots_error("a term must stand on each side of them")
 
     def as_formula(self, node: Node, token: Token) -> Node:
         if node.op in OPERATIONS:
@@ -48,6 +68,28 @@ class Parser(TermParser):
         return node
 
     def formula(self, depth: int, first: Node | None = None) -> Node:
+        """An arrow binds loosest."""
+        start = self.place
+        left = self.junction(depth, first)
+        if self.token.kind not in ("implies", "iff"):
+            return left
+        arrow = self.take()
+        right = self.junction(depth, None)
+        if left.op in OPERATIONS or right.op in OPERATIONS:
+            raise self.error(arrow, *arrow_between_terms(arrow))
+        if self.token.kind in ("implies", "iff"):
+            raise self.error(self.token, "it is unclear which arrow binds first", "Add brackets.")
+        if self.has_list and not depth:
+            cause = "it is unclear which formulas of the list belong to the arrow"
+            raise self.error(arrow, cause, "Add brackets, or write `and`.")
+        forwards = Node("or", (Node("not", (left,)), right))
+        if arrow.kind == "implies":
+            return forwards
+        self.repeat(2**self.equivalences * (self.place - start))  # nesting doubles the text
+        self.equivalences += 1
+        return Node("and", (forwards, Node("or", (Node("not", (right,)), left))))
+
+    def junction(self, depth: int, first: Node | None) -> Node:
         """`;` binds loosest, then `or`, `and` and the comma."""
         statements: list[Node] = []
         cases: list[Node] = []
@@ -66,6 +108,8 @@ class Parser(TermParser):
                     comma = token
             node = self.listed(clauses)
             joint = self.token.kind if self.token.kind in ("and", "or", ";") else ""
+            formulas = sum(not clause.is_term() for clause in clauses)
+            self.has_list |= not depth and (formulas > 1 or joint == ";")
             if joint or parts or cases or statements:
                 self.as_formula(node, clauses[0].token)
             parts.append(node)
@@ -80,7 +124,7 @@ class Parser(TermParser):
                 statements.append(trees.joined("or", cases))
                 cases, comma = [], None
             if not joint:
-                return _all(statements)
+                return conjunction(statements)
             self.take()
 
     def clause(self, depth: int, first: Node | None) -> _Clause:
@@ -90,6 +134,9 @@ class Parser(TermParser):
             self.take()
             inner = self.as_formula(self.listed([self.clause(depth + 1, None)]), token)
             return _Clause(token, [[Node("not", (inner,))]], [])
+        if first is None and (point := self.point()):
+            self.take()
+            return _Clause(token, [point], [], self.power_of_domain(depth + 1, len(point)))
         terms = [self.term(depth) if first is None else first]
         relations: list[Comparison] = []
         if self.token.kind == "in":
@@ -103,6 +150,9 @@ class Parser(TermParser):
             start = self.place
             terms.append(self.as_term(self.term(depth), relation))
             relations.append(COMPARISONS[relation.kind])
+        if terms[1:-1].count(DOTS) == 1 and relations[k := terms.index(DOTS)] == relations[k - 1]:
+            terms = self.filled(terms)
+            relations[k : k + 1] = [relations[k]] * (len(terms) - len(relations))
         return _Clause(token, [[term] for term in terms], relations)
 
     def check_chain(self, start: int, first: Node, relations: list[Comparison]) -> None:
@@ -120,54 +170,13 @@ class Parser(TermParser):
                 fix = "Put a comma between two formulas, or brackets around one term."
                 raise self.error(token, "this could start a new formula or continue a term", fix)
 
-    def domain(self, depth: int) -> list[list[tuple[Comparison, Node]]]:
-        """An interval, a finite set, or R."""
-        self.limits.require("nesting", depth)
-        opener = self.take()
-        fix = "Write x in [0, 1], x in (0, oo), x in {0, 1} or x in R."
-        if opener.text in ("R", "RR", "reals", "Reals") and self.token.kind not in ("^", "power"):
-            return [[]]
-        if opener.kind not in ("(", "[", "{"):
-            raise self.error(opener, "this set is not understood; all variables are real", fix)
-        ends, commas = [self.bound(depth, "-")], []
-        while self.token.kind in (",", ";"):
-            commas.append(self.place)
-            self.take()
-            ends.append(self.bound(depth, "+"))
-        separators = {(self.tokens[k].kind, bool(self.tokens[k + 1].gap)) for k in commas}
-        if len(separators) > 1 or (opener.kind != "{" and len(ends) > 2):
-            for comma in commas:
-                self.check_comma(comma)
-        finite = [end for end in ends if end is not None]
-        if opener.kind == "{" and finite == ends:
-            self.close(opener)
-            return [[("=", end)] for end in finite]
-        if len(ends) != 2 or opener.kind == "{" or self.token.kind not in (")", "]"):
-            raise self.error(opener, "an interval has two ends, between brackets", fix)
-        relations: list[Comparison] = [
-            ">=" if opener.kind == "[" else ">",
-            "<=" if self.take().kind == "]" else "<",
-        ]
-        return [[(op, end) for op, end in zip(relations, ends, strict=True) if end is not None]]
-
-    def bound(self, depth: int, sign: str) -> Node | None:
-        """An end of an interval, or None for the infinity of this sign."""
-        kinds = [token.kind for token in self.tokens[self.place : self.place + 2]]
-        if kinds == [sign, "infinity"]:
-            self.take()
-        elif (sign, kinds[0]) != ("+", "infinity"):
-            token = self.token
-            return self.as_term(self.term(depth), token)
-        self.take()
-        return None
-
     def listed(self, clauses: list[_Clause]) -> Node:
         """Join each lone term of a list to its comparison, as in a, b > 0 and 0 < a, b."""
         if len(clauses) == 1 and clauses[0].is_term():
             return clauses[0].sides[0][0]
         complete: list[_Clause] = []
         lone: list[_Clause] = []
-        for clause in clauses:
+        for clause in self.without_dots(clauses):
             if clause.is_term():
                 lone.append(clause)
                 continue
@@ -188,7 +197,20 @@ class Parser(TermParser):
                 fix = "Write a list with its comparison, as in a, b, c > 0."
                 raise self.error(clause.token, "this term of a list is compared with nothing", fix)
             complete[-1].sides[-1].append(term)
-        return _all([node for clause in complete for node in self.comparisons(clause)])
+        return conjunction([node for clause in complete for node in self.comparisons(clause)])
+
+    def without_dots(self, clauses: list[_Clause]) -> list[_Clause]:
+        """The clauses with the terms that x_1, ..., x_5 leaves out."""
+        found: list[_Clause] = []
+        for place, clause in enumerate(clauses):
+            if clause.sides == [[DOTS]] and 0 < place < len(clauses) - 1:
+                run = found[-2:] if found[-1].is_term() else found[-1:]
+                before = [other.sides[-1][0] for other in run]
+                terms = self.filled([*before, DOTS, clauses[place + 1].sides[0][0]])
+                found += [_Clause(clause.token, [[term]], []) for term in terms[len(run) : -1]]
+            else:
+                found.append(clause)
+        return found
 
     def continues(self, before: _Clause, after: _Clause) -> bool:
         """Whether two clauses are one chain, as in 0 < a, b, c < 1."""
@@ -201,6 +223,14 @@ class Parser(TermParser):
         ends = [before.sides[-2][0], after.sides[1][0]] if is_chain else []
         constants = sum(map(trees.is_constant, ends))
         if len(middle) > 2 and constants == 2:
+            return True
+        if constants == 2 and self.context.in_words:
+            if after.token.gap:
+                first, second = (node.name for node in middle)
+                doubts.doubt(
+                    f"both bounds are read as holding for {first} and for {second}",
+                    "put `and` in place of the comma for one bound each",
+                )
             return True
         if len(middle) > 2 or constants:
             cause = "it is unclear which bounds hold for which terms of this list"
@@ -230,6 +260,12 @@ class Parser(TermParser):
                 self.repeat((len(others) - 1) * sum(1 for n in nodes for _ in trees.walk(n)))
 
 
+def arrow_between_terms(arrow: Token) -> tuple[str, str]:
+    """The cause and the fix."""
+    fix = "Write >= for the relation." if arrow.text == "=>" else "Put a formula on each side."
+    return f"`{arrow.text}` joins two formulas, and is not a relation", fix
+
+
 def givens_of(node: Node) -> list[Node]:
     return [part for part in _several(node) if part is not trees.TRUE]
 
@@ -243,7 +279,7 @@ def _is_open(clause: _Clause) -> bool:
 def _within(term: Node, bounds: list[tuple[Comparison, Node]]) -> Node:
     parts = [Node(relation, (term, bound)) for relation, bound in bounds]
     if parts or term.op == "variable":
-        return _all(parts)
+        return conjunction(parts)
     return Node("=", (term, term))  # a term is real only where it is defined
 
 
@@ -251,6 +287,6 @@ def _several(node: Node) -> tuple[Node, ...]:
     return node.args if node.op == "and" and node.name == SEVERAL else (node,)
 
 
-def _all(nodes: list[Node]) -> Node:
+def conjunction(nodes: list[Node]) -> Node:
     parts = tuple(part for node in nodes for part in givens_of(node))
     return Node("and", parts, SEVERAL) if len(parts) > 1 else parts[0] if parts else trees.TRUE

@@ -11,6 +11,10 @@ from certify.language.tokens import scan
 
 _KEYWORDS = ("given", "prove", "minimize", "maximize", "variables")
 _KEYWORD = re.compile(r"\s*(given|prove|m(?:in|ax)imi[sz]e|variable)s?(?![\w\[])\s*:?", re.I)
+_SENTENCE = re.compile(
+    r"(?i)(?<![\w\\])(?:let|if|for|that|then|prove|show|suppose|assume|where|with|subject|find|be"
+    r"|the|minimi[sz]e|maximi[sz]e)(?=[\s:$])"
+)
 _CONTINUES_A_TERM = re.compile(r"\s*(?:[*/^<>=!,)]|$)")
 
 
@@ -53,6 +57,11 @@ def layout(text: str, origin: str) -> ProblemFile:
     filled = [k for k, line in enumerate(lines) if line.strip()]
     if not filled:
         raise InputError(f"{origin} is empty: it needs a line such as `prove x^2 + 1 > 0`")
+    if _is_in_words(lines, starts):
+        declared = [k for k in starts if declaration(Source(lines[k], origin))]
+        variables = [Source(lines[k], origin, k + 1, starts[k].end()) for k in declared]
+        rest = "\n".join("" if k in declared else line for k, line in enumerate(lines))
+        return ProblemFile("", Source(rest, origin, 1), [], variables)
     for k in filled:
         continues = k > filled[0] and lines[k][0].isspace()
         if k not in starts and not continues and (starts or len(filled) > 1):
@@ -72,6 +81,14 @@ def layout(text: str, origin: str) -> ProblemFile:
         fix = "Join two claims with `and`, or give each a file."
         raise second.error(0, second.start, cause, fix)
     return ProblemFile(*goals[0], entries["given"], entries["variables"])
+
+
+def _is_in_words(lines: list[str], starts: dict[int, re.Match[str]]) -> bool:
+    """Whether the text is sentences, whose line breaks mean nothing."""
+    rests = [line[starts[k].end() :] if k in starts else line for k, line in enumerate(lines)]
+    goals = [k for k, match in starts.items() if match[1].lower() not in ("given", "variable")]
+    has_stray = any(line[:1].strip() and k not in starts for k, line in enumerate(lines))
+    return (has_stray or not goals) and any(map(_SENTENCE.search, rests))
 
 
 def _stray(source: Source) -> InputError:

@@ -5,15 +5,18 @@ from __future__ import annotations
 import numbers
 import re
 import sys
+from fractions import Fraction
 from typing import Any
 
 from flint import fmpq, fmpz
 
 from certify.kernel.errors import InputError, Limits
 from certify.kernel.polynomial import Polynomial
-from certify.kernel.syntax import NAME, OPERATIONS, RESERVED, Node, Op, parse
+from certify.kernel.syntax import ELEMENTARY, NAME, OPERATIONS, RESERVED, Node, Op, parse
+from certify.language import doubts, pace, piecewise
+from certify.language.entries import Role
 from certify.language.source import brief
-from certify.language.symbols import GREEK, REFUSALS, plain
+from certify.language.symbols import GREEK, QUOTIENTS, named, plain
 from certify.language.tokens import INDEX, name_of
 from certify.terms import trees
 
@@ -33,6 +36,16 @@ _SIGNS = {
     "nonpositive": "<=",
     "nonzero": "!=",
 }
+# SymPy draws no such conclusion from negative=False, since the symbol might not be real.
+_DENIED = {
+    "nonnegative": "<",
+    "nonpositive": ">",
+    "negative": ">=",
+    "positive": "<=",
+    "zero": "!=",
+    "nonzero": "=",
+}
+_LARGEST_DENOMINATOR = 1000  # of a fraction that Python may have turned into a float
 _SORTED_TERMS = 200  # SymPy takes long to put a longer sum in its printing order
 
 
@@ -43,26 +56,39 @@ class Objects:
         self.limits = limits
         self.symbols: dict[str, Any] = {}
         self.operations = 0
+        self.domains: list[Node] = []  # what a Piecewise needs
 
-    def tree(self, value: object, origin: str) -> Node:
+    def tree(self, value: object, origin: str, role: Role) -> Node:
         if hasattr(value, "_sympy_"):  # SymPy's own protocol for foreign objects
             value = value._sympy_()
         sympy = sys.modules.get("sympy")
         try:
             if sympy and isinstance(value, sympy.Basic):
-                return self.expression(value, 0)
+                return self.expression(self.without_cases(value, role), 0)
             if isinstance(value, Polynomial):
+                pace.check(heavy=len(value.terms) > 2000)
                 return parse(str(value), self.limits)
             return self.number(value)
         except InputError as error:
             raise type(error)(f"{origin}: {error}") from None
 
+    def without_cases(self, value: Any, role: Role) -> Any:
+        pace.check(heavy=len(value.args) > 2000 or (value.is_Poly and value.length() > 500))
+        if not piecewise.occurs(value):
+            return value
+        value, domain = piecewise.eliminated(value, role)
+        self.domains += [self.expression(formula, 0) for formula in domain]
+        return value
+
+    def spelling(self, name: str) -> str:
+        return str(self.symbols[name].name) if name in self.symbols else name
+
     def assumptions(self) -> list[str]:
         """The signs that symbols were created with. SymPy has simplified by them already."""
-        found = []
+        found = list(map(trees.unparse, self.domains))
         for name, symbol in sorted(self.symbols.items()):
             signs = [op for sign, op in _SIGNS.items() if getattr(symbol, f"is_{sign}")]
-            found += [f"{name} {op} 0" for op in signs[:1]]
+            found += [f"{name} {op} 0" for op in signs[:1] or _denied_signs(symbol)]
         return found
 
     def number(self, value: Any) -> Node:
@@ -85,6 +111,11 @@ class Objects:
         if not re.fullmatch(r"-?[0-9]+\.?[0-9]*(?:[eE][-+]?[0-9]+)?", text):
             raise InputError(f"{brief(text)} is not a real number")
         size = trees.decimal(text.lstrip("-"), self.limits)
+        if fraction := _fraction_near(text):
+            doubts.doubt(
+                f"the float {text} is read as this decimal",
+                f'write Rational({fraction.p}, {fraction.q}) or "{fraction}" for the fraction',
+            )
         return _negated(size) if text[0] == "-" else size
 
     def expression(self, value: Any, depth: int) -> Node:
@@ -102,6 +133,16 @@ class Objects:
         self.limits.require("nesting", depth // 2)  # a sum of products needs one bracket
         self.operations += 1  # shared parts can make a small object a huge text
         self.limits.require("terms", self.operations // 10)
+        if self.operations % 256 == 0:
+            pace.check()
+        if kind in ("Pi", "Exp1"):
+            return Node("pi") if kind == "Pi" else Node("exp", (trees.number(1),))
+        if _is_elementary(value):
+            return named(kind, self.expression(value.args[0], depth + 1))
+        if kind in ("asinh", "acosh", "atanh"):
+            return self.expression(value.rewrite(sys.modules["sympy"].log, deep=False), depth + 1)
+        if kind in ("Equivalent", "Xor", "ITE"):
+            return self.expression(value.to_nnf(simplify=False), depth + 1)
         if value.is_Poly and not value.domain.is_FiniteField or kind == "AlgebraicNumber":
             return self.expression(value.as_expr(), depth)
         if kind == "UnevaluatedExpr":
@@ -163,6 +204,8 @@ class Objects:
                 is_negative ^= factor.p < 0
                 above += [self.number(abs(factor.p))] * (abs(factor.p) != 1)
                 below += [self.number(factor.q)] * (factor.q != 1)
+            elif factor.is_Pow and not (factor.exp.is_Rational or factor.exp.is_Float):
+                above.append(Node("pow", tuple(self.expression(x, depth) for x in factor.args)))
             elif factor.is_Pow:
                 exponent = self.exponent(factor, depth)
                 base = self.expression(factor.base, depth)
@@ -174,8 +217,14 @@ class Objects:
         return trees.joined("*", [first, *others, *(Node("inverse", (part,)) for part in below)])
 
     def exponent(self, power: Any, depth: int) -> fmpq:
-        if not (power.exp.is_Rational or power.exp.is_Float):
-            raise InputError(f"the exponent of {brief(str(power))} must be a rational constant")
+        """Python has made a float of the 1/3 in x**(1/3), and no one means that root of x."""
+        if power.exp.is_Float and (fraction := _fraction_near(repr(float(power.exp)))):
+            return fraction
+        if power.exp.is_Float and len(repr(float(power.exp))) > 14:
+            raise InputError(
+                f"the exponent of {brief(str(power))} is a float that is no simple fraction: "
+                "write it exactly, as Rational(p, q) or sqrt(2)"
+            )
         return trees.constant(self.expression(power.exp, depth), self.limits)
 
     def relation(self, value: Any, depth: int) -> Node:
@@ -189,6 +238,35 @@ class Objects:
         if any(side.op not in OPERATIONS for side in sides):
             raise InputError("a formula stands in a relation, where a term must")
         return Node(op, sides)
+
+
+def _is_elementary(value: Any) -> bool:
+    """Whether it is SymPy's own function, and not a user's with the same name."""
+    kind = type(value).__name__
+    is_known = kind in ELEMENTARY or kind in QUOTIENTS
+    return is_known and type(value) is getattr(sys.modules["sympy"], kind) and len(value.args) == 1
+
+
+def _denied_signs(symbol: Any) -> list[str]:
+    facts = getattr(symbol, "assumptions0", {})
+
+    def says(sign: str, truth: bool) -> bool:
+        return truth in (facts.get(sign), facts.get(f"extended_{sign}"))
+
+    stated = [op for sign, op in _SIGNS.items() if says(sign, True)]
+    denied = [op for sign, op in _DENIED.items() if says(sign, False)]
+    return stated[:1] or [op for op in denied if op in "<>"] or denied
+
+
+def _fraction_near(decimal: str) -> fmpq | None:
+    """The simple fraction that a long decimal was rounded from."""
+    if not 16 <= len(decimal) <= 24 or not 1e-4 < abs(float(decimal)) < 1e4:
+        return None
+    value = Fraction(decimal)
+    near = value.limit_denominator(_LARGEST_DENOMINATOR)
+    is_decimal = 10**10 % near.denominator == 0
+    is_near = abs(value - near) < abs(value) / 10**15
+    return fmpq(near.numerator, near.denominator) if is_near and not is_decimal else None
 
 
 def _is_flat(value: Any) -> bool:
@@ -205,11 +283,9 @@ def _negated(node: Node) -> Node:
 
 def _unsupported(value: Any) -> str:
     kind = type(value).__name__
-    if kind == "Pi":
-        return ". ".join(REFUSALS["pi"])
     if value.is_Atom:
-        return f"SymPy's {value} is not a real algebraic number; for a variable, create a Symbol"
+        return f"SymPy's {value} is not a real number; for a variable, create a Symbol"
     return (
-        f"{kind} is not supported: a claim is built from + - * /, rational powers, Abs, Min, Max, "
-        "relations, And, Or, Not and Implies"
+        f"{kind} is not supported: a claim is built from + - * /, powers, Abs, Min, Max, exp, log, "
+        "trigonometric functions, Piecewise, relations, And, Or, Not and Implies"
     )

@@ -5,6 +5,9 @@ from __future__ import annotations
 import unicodedata
 from functools import lru_cache
 
+from certify.kernel.syntax import ELEMENTARY, Node, Op
+from certify.terms import trees
+
 SUPERSCRIPTS = str.maketrans("⁰¹²³⁴⁵⁶⁷⁸⁹⁺⁻", "0123456789+-")
 SUBSCRIPTS = str.maketrans("₀₁₂₃₄₅₆₇₈₉", "0123456789")
 
@@ -16,6 +19,8 @@ _LOOK_ALIKES = {
     **dict.fromkeys("⩽≦", "≤"),
     **dict.fromkeys("∣│", "|"),
     "ˆ": "^",
+    "。": ".",
+    "∶": ":",
     "∆": "Δ",
 }
 
@@ -30,7 +35,7 @@ _SPELLINGS = {
     "<=": r"<= ≤ \le \leq \leqslant \leqq",
     ">": r"> \gt",
     "<": r"< \lt",
-    "=": "= ==",
+    "=": r"= == := ≔ \coloneqq",
     "!=": "!= <> ≠ \\ne \\neq \\not= \u0338=",
     "+": "+",
     "-": "-",
@@ -55,6 +60,8 @@ _SPELLINGS = {
     "false": r"false ⊥ \bot",
     "true": r"true \top",
     "infinity": r"∞ \infty",
+    "pi": r"pi π \pi",
+    "degree": r"° \degree",
     "sqrt": "sqrt",
     "abs": r"abs \abs",
     "min": r"min \min",
@@ -63,42 +70,57 @@ _SPELLINGS = {
     "\\sqrt": r"\sqrt",
     "\\frac": r"\frac \dfrac \tfrac \cfrac",
     "\\over": r"\over",
+    "implies": r"=> ==> -> --> → ⇒ ⟹ ⟶ \implies \Rightarrow \Longrightarrow \to \rightarrow",
+    "iff": r"<=> <==> <-> ↔ ⇔ ⟺ \iff \Leftrightarrow \Longleftrightarrow \leftrightarrow",
+    "forall": r"∀ \forall",
+    "triangle": r"△ \triangle",
+    "dots": r"… ⋯ \dots \ldots \cdots \dotsc \dotsb \dotsm",
+    "union": r"∪ \cup",
+    ".": ".",
+    ":": r": \colon",
 }
 KINDS = {spelling: kind for kind, spellings in _SPELLINGS.items() for spelling in spellings.split()}
 
-_FUNCTION_NAMES = (
-    "sin cos tan cot sec csc sinh cosh tanh asin acos atan arcsin arccos arctan exp log ln lg "
-    "log2 log10 floor ceil sign sgn erf gcd lcm mod det"
-)
-FUNCTIONS = frozenset(_FUNCTION_NAMES.split())
+QUOTIENTS: dict[str, tuple[Op | None, Op]] = {
+    "cot": ("cos", "sin"),
+    "coth": ("cosh", "sinh"),
+    "sec": (None, "cos"),
+    "csc": (None, "sin"),
+}
+_ALIASES = {
+    "log": "ln",
+    "tan": "tg",
+    "cot": "ctg cotan",
+    "csc": "cosec",
+    "asin": "arcsin",
+    "acos": "arccos",
+    "atan": "arctan arctg",
+}
+# Each spelling of a function that needs no brackets, with its one name.
+NAMED_FUNCTIONS = {
+    **{name: name for name in (*ELEMENTARY, *QUOTIENTS, "lg")},
+    **{alias: name for name, aliases in _ALIASES.items() for alias in aliases.split()},
+}
+_UNKNOWN = "floor ceil lfloor lceil sign sgn erf gcd lcm mod bmod pmod det binom"
+UNKNOWN_FUNCTIONS = frozenset(_UNKNOWN.split())
 INFINITIES = frozenset(("inf", "infty", "infinity", "oo"))
 
-_PI = (
-    "pi is not algebraic, so no exact certificate can speak of it",
-    "Use a variable with bounds, such as p with the given 3.14159 <= p <= 3.1416.",
+SUM = (
+    "a sum or a product must say what it runs over",
+    r"Write \sum_{cyc}, \sum_{sym} or \sum_{i=1}^{4}, or write the terms out.",
 )
-_SUM = (
-    "only cyclic and symmetric sums and products are understood, and they must say which they are",
-    r"Write \sum_{cyc} or \sum_{sym}, or write the terms out.",
+EXISTENCE = (
+    "a claim cannot say that something exists",
+    "State it for all values, or ask for a counterexample to its negation.",
 )
-_IMPLIES = ("a claim has no implication", "State what is assumed as a given, or write not A or B.")
-_QUANTIFIER = ("a claim has no quantifiers", "Leave it out: every variable ranges over all reals.")
 
 # What cannot be read, with the cause and the fix.
 REFUSALS = {
-    **dict.fromkeys(("pi", "π", r"\pi"), _PI),
-    **dict.fromkeys(("∑", "∏", r"\sum", r"\prod"), _SUM),
-    **dict.fromkeys(("->", "==>", "→", "⇒", "⟹", r"\implies", r"\Rightarrow", r"\to"), _IMPLIES),
-    **dict.fromkeys(("∀", "∃", r"\forall", r"\exists"), _QUANTIFIER),
-    **dict.fromkeys(
-        ("...", "…", "⋯", r"\dots", r"\ldots", r"\cdots"),
-        ("dots leave the terms open", "Write all the terms out."),
-    ),
+    **dict.fromkeys(("∃", r"\exists"), EXISTENCE),
     **dict.fromkeys(
         ("±", "∓", r"\pm", r"\mp"),
         ("a double sign stands for two formulas", "Write both, joined by `and` or by `or`."),
     ),
-    "=>": ("`=>` is not a relation", "Write >=. For an implication, state the premise as a given."),
     "||": ("`||` is not an operator", "Write `or`."),
     "#": ("only a problem file has comments", "Leave the comment out."),
     "=<": ("`=<` is not a relation", "Write <=."),
@@ -113,6 +135,15 @@ REFUSALS = {
     ),
     **dict.fromkeys("'\"‘’“”`", ("quotation marks and primes are not allowed", "Leave them out.")),
 }
+
+
+def named(name: str, operand: Node) -> Node:
+    """An elementary function, or a quotient of two such as cot."""
+    if name in ELEMENTARY:
+        return Node(ELEMENTARY[name], (operand,))
+    top, bottom = QUOTIENTS[name]
+    above = Node(top, (operand,)) if top else trees.number(1)
+    return Node("*", (above, Node("inverse", (Node(bottom, (operand,)),))))
 
 
 def plain(text: str) -> str:

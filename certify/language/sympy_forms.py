@@ -8,7 +8,7 @@ from typing import Any
 from flint import fmpq
 
 from certify.kernel.polynomial import Polynomial
-from certify.kernel.syntax import OPERATIONS, Comparison, Node
+from certify.kernel.syntax import OPERATIONS, Comparison, Elementary, Node
 from certify.terms.fold import Extremum, Junction, Logic
 
 
@@ -59,6 +59,15 @@ class _SympyForms(Logic[Any, Any]):
                 return self.sympy.Min(*parts)
             case "max":
                 return self.sympy.Max(*parts)
+
+    def pi(self) -> Any:
+        return self.sympy.pi
+
+    def elementary(self, function: Elementary, part: Any) -> Any:
+        return getattr(self.sympy, function)(part)
+
+    def real_power(self, base: Any, exponent: Any) -> Any:
+        return base**exponent
 
     def comparison(self, op: Comparison, left: Any, right: Any) -> Any:
         return self.sympy.Rel(left, right, "==" if op == "=" else op, evaluate=False)

@@ -3,7 +3,7 @@ from pathlib import Path
 
 import pytest
 
-from certify import InputError, Limits, language
+from certify import InputError, Limits, ReadingWarning, language
 from certify.kernel.errors import LimitError
 from certify.kernel.statement import Statement
 
@@ -80,14 +80,9 @@ GIVENS = {
 }
 # A text, the part that the carets mark, and a part of the message.
 ERRORS = [
-    ("x + y + xy >= 0", "xy", "Write x*y"),
-    ("x1 + x2 >= 2x1x2", "x1x2", "Write x1*x2"),
-    ("x < pi", "pi", "not algebraic"),
-    ("x < π", "π", "not algebraic"),
-    ("x < Pi", "Pi", "not algebraic"),
-    ("sin(x) <= 1", "sin", "not supported"),
-    ("sin x <= 1", "sin", "not supported"),
-    (r"\ln x \le x", r"\ln", "not supported"),
+    ("cost + x + xcost >= 0", "xcost", "Write x*cost"),
+    ("floor(x) <= x", "floor", "not supported"),
+    (r"\lfloor x \rfloor \le x", r"\lfloor", "not supported"),
     ("f(x + 1) > 0", "f", "looks like a function"),
     ("p(x) > 0", "p", "looks like a function"),
     ("gamma(x + 1) > 0", "gamma", "gamma*(...)"),
@@ -106,8 +101,7 @@ ERRORS = [
     ("√x² > 0", "√", "where the root ends"),
     ("3³√x > 0", "³", "order of the root"),
     ("|2|x| - 1| > 0", "|", "abs("),
-    ("x^y > 0", "^", "rational constant"),
-    ("x^(1/0) > 0", "^", "rational constant"),
+    ("x^(1/0) > 0", "^", "divides by zero"),
     ("x²^3 > 0", "^", "two exponents"),
     ("(x + 1 > 0", "(", "never closed"),
     ("x + 1) > 0", ")", "never opened"),
@@ -115,7 +109,6 @@ ERRORS = [
     ("x + > 0", ">", "missing after `+`"),
     ("x > = 0", "=", "two relations"),
     ("x => 0", "=>", "Write >="),
-    ("x > 0 -> y > 0", "->", "given"),
     ("a < b > c", ">", "one way"),
     ("a != b != c", "!=", "one way"),
     ("x > 1 y > 2", "y", "comma"),
@@ -126,7 +119,6 @@ ERRORS = [
     ("x > 0, y", "y", "compared with nothing"),
     ("x > 0 and y", "y", "term stands where a formula"),
     ("(x > 0) + 1 > 0", "+", "formula stands where a term"),
-    ("x^2 >= 1 for all x", "for", "not part of the language"),
     ("x >= y somewhere", "somewhere", "no operator"),
     ("x >= y^3 (2)", "(", "number of an equation"),
     ("x < oo", "oo", "infinity"),
@@ -135,7 +127,7 @@ ERRORS = [
     ("x ? 0", "?", "UTF-8"),
     ("sqrt x > 0", "sqrt", "needs brackets"),
     ("sqrt(x, 3) > 0", ",", "one argument"),
-    ("x1 + ... + x9 > 0", "...", "terms out"),
+    ("x + ... + y > 0", "...", "terms out"),
     (r"\sum a \ge 0", r"\sum", "cyc"),
     (r"\sum_{cyc} ab \ge 0", r"\sum_{cyc}", "which variables"),
     (r"\sum_{cyc} abc \ge k", r"\sum_{cyc}", "which variables"),
@@ -188,10 +180,10 @@ def test_a_bare_term_is_a_claim_but_no_given():
         language.task("minimize", "x > 0")
 
 
-def test_the_givens_can_make_a_name_of_the_claim_ambiguous():
-    assert language.statement("xy > 0", "x > 0").prove == "xy > 0"
-    with pytest.raises(InputError, match=r"Write x\*y"):
-        language.statement("xy > 0", ["x > 0", "y > 0"])
+def test_the_givens_can_make_a_name_of_the_claim_a_product():
+    with pytest.warns(ReadingWarning, match=r"write x\*y"):
+        assert language.statement("xy > 0", "x > 0").prove == "xy > 0"
+    assert language.statement("xy > 0", ["x > 0", "y > 0"]).prove == "x*y > 0"
 
 
 def test_declared_variables():

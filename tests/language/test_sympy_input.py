@@ -5,7 +5,22 @@ from types import SimpleNamespace
 import numpy as np
 import pytest
 import sympy
-from sympy import Abs, And, Eq, Float, Implies, Max, Min, Ne, Not, Or, Rational, Symbol, sqrt
+from sympy import (
+    Abs,
+    And,
+    Eq,
+    Float,
+    Implies,
+    Max,
+    Min,
+    Ne,
+    Not,
+    Or,
+    Piecewise,
+    Rational,
+    Symbol,
+    sqrt,
+)
 
 from certify import InputError, Limits, language
 from certify.kernel.syntax import parse
@@ -32,6 +47,10 @@ x, y = sympy.symbols("x y")
         (SimpleNamespace(_sympy_=lambda: x + 1), "x + 1 >= 0"),
         (sympy.false, "false"),
         (sympy.true, "not false"),
+        (x ** (1 / 3) > y ** (-2 / 7), "x^(1/3) > 1/y^(2/7)"),
+        (sympy.exp(-x) * sympy.E < sympy.pi, "exp(1)*exp(-x) < pi"),
+        (sympy.cot(x) > sympy.log(y), "cos(x)/sin(x) > log(y)"),
+        (2**x > x ** sqrt(2), "2^x > x^sqrt(2)"),
         (Fraction(-1, 3), "-1/3 >= 0"),
         (Decimal("0.10"), "0.1 >= 0"),
         (np.float32(0.1), "0.1 >= 0"),
@@ -44,8 +63,7 @@ def test_objects(value, text):
 
 def test_names_of_symbols_are_never_ambiguous():
     assert language.term(Symbol("xy") + x * y) == "x*y + xy"
-    with pytest.raises(InputError, match=r"x\*y"):
-        language.statement("xy > 0", [x > y])
+    assert language.statement("xy > 0", [x > y]).prove == "x*y > 0"
 
 
 def test_signs_of_symbols_become_givens():
@@ -57,11 +75,12 @@ def test_signs_of_symbols_become_givens():
     ("value", "message"),
     [
         (x == 1, "Eq"),
-        (sympy.sin(x), "sin is not supported"),
-        (sympy.pi * x, "not algebraic"),
+        (sympy.floor(x), "floor is not supported"),
+        (sympy.Function("sin")(x), "sin is not supported"),
         (sympy.I * x, "create a Symbol"),
-        (sympy.E * x, "create a Symbol"),
-        (2**x, "rational constant"),
+        (x ** (2**0.5), "no simple fraction"),
+        (Piecewise((sqrt(x), x >= 0), (0, True)), "not defined everywhere"),
+        (1 / Piecewise((x, x >= 0), (1, True)) > 0, "not defined everywhere"),
         (Symbol("a + b"), "another name"),
         (Symbol("min"), "another name"),
         (Symbol("k", integer=True), "all reals"),
@@ -85,6 +104,7 @@ def test_bad_objects(value, message):
     "value",
     [
         (x - y) ** 3 / (1 + x**2) - Rational(2, 7) * sqrt(x) * Abs(y),
+        sympy.pi * x**y + sympy.exp(x) * sympy.tanh(y) + sympy.asin(x) / sympy.log(y),
         Or(Eq(Min(x, y), 1), And(x ** Rational(-1, 3) > 0, Ne(Max(x, 2), y))),
     ],
 )
