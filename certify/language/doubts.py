@@ -6,11 +6,11 @@ hands them to `issue`. A doubt that nobody collects is issued at once, so none i
 
 from __future__ import annotations
 
+import contextlib
 import os
 import sys
 import warnings
 from collections.abc import Iterable, Iterator
-from contextlib import contextmanager
 from contextvars import ContextVar
 from types import FrameType
 from typing import NamedTuple
@@ -41,7 +41,7 @@ def doubt(taken: str, other: str) -> None:
     issue([f"{taken}; {other}"])
 
 
-@contextmanager
+@contextlib.contextmanager
 def collect(strict: bool = False) -> Iterator[list[str]]:
     """The doubts raised inside, each once. Under `strict`, here or further out, one is an error."""
     outer = _collector.get()
@@ -69,6 +69,6 @@ def _level_of_user() -> int:
     """How far up the stack the nearest line outside certify is."""
     frame: FrameType | None = sys._getframe(1)
     level = 1
-    while frame and frame.f_code.co_filename.startswith(_PACKAGE):
+    while frame and frame.f_code.co_filename.startswith((_PACKAGE, contextlib.__file__)):
         frame, level = frame.f_back, level + 1
     return level
