@@ -18,6 +18,7 @@ if TYPE_CHECKING:
     from certify.language.reader import task as task
     from certify.language.reader import term as term
     from certify.language.reader import terms as terms
+    from certify.language.reader import variable as variable
     from certify.language.sympy_forms import to_sympy as to_sympy
 else:
     # Loaded on first use, so that checking a certificate loads no reader.
@@ -26,7 +27,7 @@ else:
         "sympy_forms": ("to_sympy",),
         "reader": (
             *("Task", "givens", "polynomial", "read_problem"),
-            *("statement", "task", "term", "terms"),
+            *("statement", "task", "term", "terms", "variable"),
         ),
     }
 

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
+from math import inf
 
 from certify.runtime.budget import Budget
 
@@ -21,7 +22,12 @@ def within(budget: Budget) -> Iterator[None]:
         _budget.reset(token)
 
 
+def budget() -> Budget:
+    """That of the call, or one without end outside any."""
+    return _budget.get() or Budget(inf)
+
+
 def check(heavy: bool = False) -> None:
     """`Budget.check`, if there is a budget. `heavy` comes before a long step that has no checks."""
-    if budget := _budget.get():
-        budget.check(heavy)
+    if running := _budget.get():
+        running.check(heavy)

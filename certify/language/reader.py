@@ -10,11 +10,13 @@ from typing import NamedTuple
 from certify import files
 from certify.kernel.errors import InputError, Limits
 from certify.kernel.polynomial import Polynomial
-from certify.kernel.statement import Atom, Problem, Statement
-from certify.language import doubts, problem
+from certify.kernel.statement import Atom, Statement
+from certify.language import doubts, pace, problem
 from certify.language.entries import Canonical as Canonical
 from certify.language.layout import layout, starts_with_keyword
 from certify.language.source import brief, visible
+from certify.language.tokens import name_of
+from certify.runtime.expansion import expand
 from certify.terms import trees
 
 
@@ -77,9 +79,9 @@ def terms(
     return problem.read("", list(values), _listed(given), [], limits or Limits(), known)
 
 
-def term(value: object, limits: Limits | None = None) -> str:
+def term(value: object, limits: Limits | None = None, known: Iterable[str] = ()) -> str:
     """A term where there are no givens, so that the sign of a SymPy symbol has no place."""
-    (text,), signs = terms([value], (), limits)
+    (text,), signs = terms([value], (), limits, known)
     if signs:
         doubts.doubt(
             f"the symbols are read as any real numbers, without {brief(', '.join(signs))}",
@@ -88,17 +90,27 @@ def term(value: object, limits: Limits | None = None) -> str:
     return text
 
 
-def givens(given: object, limits: Limits | None = None) -> tuple[str, ...]:
-    return terms([], given, limits)[1]
+def givens(
+    given: object, limits: Limits | None = None, known: Iterable[str] = ()
+) -> tuple[str, ...]:
+    return terms([], given, limits, known)[1]
 
 
-def polynomial(value: object, limits: Limits | None = None) -> Polynomial:
+def variable(value: object, limits: Limits | None = None) -> str:
+    """A term that names a variable, and thereby declares it. Its sign is not asked for."""
+    known = [name_of(value.strip())] if isinstance(value, str) else []
+    return terms([value], (), limits, known)[0][0]
+
+
+def polynomial(
+    value: object, limits: Limits | None = None, known: Iterable[str] = ()
+) -> Polynomial:
     """A term, expanded. It must be a polynomial with rational coefficients."""
     if isinstance(value, Polynomial):
         return value
     limits = limits or Limits()
-    text = term(value, limits)
-    expanded = Problem(Statement((), f"{text} >= 0"), limits)
+    text = term(value, limits, known)
+    expanded = expand(Statement((), f"{text} >= 0"), limits, pace.budget())
     for auxiliary in expanded.auxiliaries.values():
         verb = {"inverse": "divides by", "root": "takes a root of"}.get(auxiliary.op, "holds")
         raise InputError(
