@@ -31,6 +31,8 @@ TESTS = {
     "kernel": "test_(?!prover_properties|readers).*",
     "answers": "test_answer_.*",
 }
+SWEEP = "test_answer_check"  # tampers with every stored answer, which takes a while
+COMMON = 150  # cases that reach a function, past which it must do without those of the sweep
 SLOW = "random_statements|tampered|long_case|nesting_up_to|plain_certificates"
 
 
@@ -78,7 +80,9 @@ class Suite:
             for function in functions:
                 self.reaching[function].append(index)
         self.reaching[None] = list(range(len(self.cases)))
-        for indices in self.reaching.values():
+        for function, indices in self.reaching.items():
+            if function and len(indices) > COMMON and not function[0].endswith("check.py"):
+                indices[:] = [k for k in indices if self.cases[k].func.__module__ != SWEEP]
             indices.sort(key=self.seconds.__getitem__)
 
     def collect(self):

@@ -80,6 +80,7 @@ def test_the_envelope_is_strict():
     rejected(edited(document, "format", "certify/1"), "is no answer")
     rejected(edited(document, "format", "certify-answer/2"), "upgrade certify")
     rejected(edited(document, "format", "certify-answer/2x"), "is no answer")
+    rejected(edited(document, "format", "answer"), "is no answer")
     rejected(edited(document, "kind", "guess"), "expected one of prove")
     rejected(edited(document, "statement", {}), "expected an object with the keys")
     rejected(edited(document, "problem.prove", "x >="), "not in canonical syntax")

@@ -156,7 +156,8 @@ def test_a_curve_must_tend_to_the_bound():
 
 
 def test_a_curve_is_feasible_from_its_start_on():
-    assert accepted(runaway("-x", "-t", ["x > 3", "x*y = 1"], "4", x="t", y="1/t"))
+    document = runaway("-x", "-t", ["x > 3", "x*y = 1"], "4", x="t", y="1/t")
+    assert words(document)[-1].endswith("is -t on the curve x = t, y = 1/t for t >= 4")
     rejected(runaway("-x", "-t", ["x > 3"], "3", x="t"), "may change its sign")
     rejected(runaway("-x", "-t", ["x > 3"], "2", x="t"), "may change its sign")
     rejected(runaway("-x", "-t", ["x < 3"], "4", x="t"), "a given fails")

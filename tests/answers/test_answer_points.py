@@ -1,7 +1,12 @@
 """Counterexamples: exact signs at rational, algebraic and transcendental points."""
 
 import pytest
+from flint import arb
 from tampering import GONE, accepted, edited, envelope, rejected, stored, words
+
+from certify.answers.audit import Audit
+from certify.answers.points import Unsettled, Witness
+from certify.kernel.errors import Limits
 
 ROOT_TWO = {"polynomial": "t^2 - 2", "between": ["1.4", "1.5"]}
 SQUARE = {"rule": "identity", "weight": "1", "strict": []}
@@ -51,6 +56,10 @@ def assert_sign(term, sign, **point):
         ("sqrt(1 + 10^-40) - 1", 1),
         ("sqrt(1 - 10^-4000) - 1", -1),
         ("sqrt(1/16) - 1/4", 0),
+        ("1/(1 + sqrt(2)) - 0.42", -1),
+        ("max(sqrt(2), 1)*max(sqrt(3), 1) - sqrt(2)*sqrt(3)", 0),
+        ("max(sqrt(3), 1)*max(sqrt(2), 1) - sqrt(2)*sqrt(3)", 0),
+        ("exp(sqrt(2) + x) - exp(x + sqrt(2) + 0*pi + (x - 3/2))", 0),
         ("exp(x) - 4.4816", 1),
         ("exp(x) - 4.4817", -1),
         ("log(x) - 0.4055", -1),
@@ -90,6 +99,7 @@ def test_signs_at_a_rational_point(term, sign):
         ("1/(x + 1) - x + 1", 0),
         ("sqrt(x) - 1.1", 1),
         ("sin(x*pi) + 0.5", -1),
+        ("sqrt(x^2 - 2)", 0),
     ],
 )
 def test_signs_at_an_algebraic_point(term, sign):
@@ -101,6 +111,16 @@ def test_coordinates_may_be_closed_terms():
     assert_sign("cos(a) - 1/2", 0, a="pi/3")
     rejected(refutation("false", a="b", b="1"), "the variable b has no value")
     rejected(refutation("false", a="1 > 0"), "is not a term")
+
+
+def test_a_ball_that_touches_zero_decides_nothing():
+    witness = Witness(Audit(Limits(), 0), {"coordinates": {"x": "pi", "y": "-pi"}})
+    assert list(map(witness.sign, witness.coordinates.values())) == [1, -1]
+    precisions = []
+    witness.enclosure = lambda value, bits: precisions.append(bits) or arb(0)
+    with pytest.raises(Unsettled):
+        witness.sign(witness.coordinates["x"])
+    assert precisions == [64, 256, 1024, 4096, 16384, 65536, 262144]
 
 
 def test_the_interval_must_settle_each_sign():
