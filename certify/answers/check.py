@@ -15,6 +15,7 @@ from certify.answers import (
     lyapunov,
     optima,
     scripts,
+    sdp,
     sequences,
 )
 from certify.answers.audit import Audit, Finding, mapping, member, status
@@ -39,6 +40,7 @@ Kind = Literal[
     "epigraph",
     "lyapunov",
     "region_of_attraction",
+    "sdp",
 ]
 Checker = Callable[[Audit, object, object, object], Finding]  # of problem, answer and evidence
 
@@ -103,6 +105,8 @@ def _of(kind: Kind) -> Checker:
             return lyapunov.lyapunov
         case "region_of_attraction":
             return lyapunov.attraction
+        case "sdp":
+            return sdp.sdp
 
 
 def _unread(audit: Audit, problem: object, answer: object, evidence: object) -> Finding:

@@ -115,7 +115,7 @@ class Witness(Valuation[Value]):
 
     def inverse(self, value: Value) -> Value:
         if value.keys() == {()}:
-            self.charge([value[()], self.modulus] * self.modulus.degree(), self.modulus.degree())
+            self.charge([value[()], self.modulus] * self.modulus.degree(), 8)
             divisor, factor, _ = value[()].xgcd(self.modulus)
             if divisor == _ONE:
                 return self.exact(factor)

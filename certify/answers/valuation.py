@@ -133,7 +133,7 @@ class Valuation(ABC, Generic[T]):
             bits += part.numer().height_bits() + part.denom().bit_length()
         self.audit.limits.require("degree", length // 2)
         self.audit.limits.require("digits", bits * 3 // 10)
-        self.audit.meter.spend(times * (1 + length), 0, bits)
+        self.audit.meter.spend(times * (1 + length), 0, bits // 4)  # one denominator serves all
 
 
 def sign_of(value: fmpq) -> int:

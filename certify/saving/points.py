@@ -16,6 +16,7 @@ from certify.kernel.errors import LimitError, Limits
 from certify.kernel.statement import Problem, Statement
 from certify.prover import prove
 from certify.saving.drafts import Fields, plain
+from certify.terms.closed import ClosedPoint
 from certify.terms.trees import number, unparse
 
 PLACES = (6, 24, 96, 400, 1600, 6400)  # decimals of the interval around a root
@@ -53,11 +54,13 @@ class _Rewriting:
 
     def __init__(self, point: Point, limits: Limits) -> None:
         self.field, self.coordinates, self.limits = point.field, point.coordinates, limits
+        self.terms = point.terms if isinstance(point, ClosedPoint) else {}
         self.places, self.radicals = PLACES[0], list[fmpq_poly]()
         self.zeros: Fields = {}  # their proofs speak of the field and its interval as they are
 
     def fields(self) -> Fields:
         fields = in_field(self.field, self.coordinates, self.places, self.radicals)
+        fields["coordinates"] |= {x: unparse(term) for x, term in self.terms.items()}
         return fields | {"zeros": self.zeros} if self.zeros else fields
 
     def narrow(self, most: int) -> bool:

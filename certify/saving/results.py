@@ -16,9 +16,10 @@ from certify.programs.cones.outer import Polyhedron
 from certify.programs.cones.squares import Squares
 from certify.programs.lyapunov.result import Lyapunov
 from certify.programs.moments.measure import Measure
+from certify.programs.sdp.enclosure import Enclosure as SdpEnclosure
 from certify.proof.writer import layout
 from certify.results import Result
-from certify.saving import claims, cones, densities, lyapunov, optima, scripts, sequences
+from certify.saving import claims, cones, densities, lyapunov, optima, scripts, sdp, sequences
 from certify.saving.drafts import Draft, plain
 from certify.smtlib.solver import Answer
 
@@ -63,5 +64,7 @@ def _draft(result: object, limits: Limits) -> Draft:
             return optima.of_polyhedron(result, limits)
         case Lyapunov():
             return lyapunov.of_lyapunov(result, limits)
+        case SdpEnclosure():
+            return sdp.of_sdp(result)
         case _:
             raise InputError(f"save takes the result of a call, not a {type(result).__name__}")

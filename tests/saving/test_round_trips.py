@@ -30,6 +30,8 @@ CALLS = {
     "prove.refuted.tie": lambda: prove("sqrt(x) + sqrt(4*x) > sqrt(9*x)", "x = 2"),
     "prove.refuted.nested": lambda: prove("sqrt(3 + 2*x) != 1 + x or abs(x) < 1/x", "x^2 = 2"),
     "prove.refuted.closed": lambda: prove("2^(1/3) > 3^(1/4)"),
+    "prove.refuted.exp": lambda: prove("exp(x) >= 1 + x + x^2/2"),
+    "prove.refuted.pi": lambda: prove("sin(x) < 1", "0 < x < 2"),
     "prove.unknown": lambda: prove(f"{MOTZKIN} >= 0", degree=2, time_limit=0.3),
     "smtlib.unsat": lambda: smtlib.solve(REAL + "(assert (< (* x x) 0))"),
     "smtlib.sat": lambda: smtlib.solve(REAL + "(assert (= (* x x) 2)) (assert (> (/ y x) 1))"),
