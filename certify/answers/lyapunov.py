@@ -120,21 +120,25 @@ class _Posed:
         require(parse(text, self.audit.limits) == term.source, "a term is not the one of the field")
         return self.flow.smooth(term, text)
 
+    def opening(self) -> str:
+        """Nothing is known of the solutions that start off the surface."""
+        surface = " and ".join(self.flow.surface())
+        return f"proved: {surface and f'among the solutions on {surface}, '}the equilibrium is"
+
     def stable(self, answer: object, evidence: object, choosing: bool) -> list[str]:
         fields = record(answer, "status function", "level radius_squared")
         function = self.polynomial(fields["function"])
         require(self.function in (None, function), "the function is not that of the problem")
         require(self.vanishes(str(function)), "the function is not zero at the equilibrium")
         self.audit.notes.append("The rates and V are zero at the equilibrium, inside the region.")
-        if len(fields) > 2 or self.level is not None:
+        if fields.keys() != {"status", "function"} or self.level is not None:
             return self.attracting(function, answer, evidence, choosing)
         if self.local:
             require(not choosing, "a region of attraction needs a level")
             self.conditions(function, evidence, "")
-            return ["proved: the equilibrium is asymptotically stable", f"V = {function}"]
+            return [f"{self.opening()} asymptotically stable", f"V = {function}"]
         self.growth(function, self.conditions(function, evidence, "growth")["growth"])
-        scope = "every point of the region" if self.flow.region else "every point"
-        return [f"proved: the equilibrium is stable, and attracts {scope}", f"V = {function}"]
+        return [f"{self.opening()} stable, and attracts every point", f"V = {function}"]
 
     def attracting(
         self, function: Polynomial, answer: object, evidence: object, choosing: bool
@@ -151,9 +155,8 @@ class _Posed:
         self.audit.proves("the level set's being in the region", *inside, proofs["inside-region"])
         bounded = self.flow.bounded(function, level, square)
         self.audit.proves("the level set's being bounded", *bounded, proofs["bounded"])
-        where = " and ".join([f"V <= {level}", *self.flow.surface()])
         return [
-            f"proved: the equilibrium is stable, and attracts every point where {where}",
+            f"{self.opening()} stable, and attracts every point where V <= {level}",
             f"V = {function}",
             f"those points lie within the distance sqrt({square}) of it",
         ]
@@ -201,7 +204,7 @@ class _Posed:
         condition: Requirement = member(fields["condition"], get_args(Requirement))
         require(("term" in fields) == (condition == "smooth"), "only smoothness names a term")
         statement, words = self.failed(condition, fields.get("term"))
-        point = {"status": "refuted", "point": fields["point"]}
+        point = {key: fields[key] for key in ("status", "point")}
         place = claims.counterexample(self.audit, self.audit.problem(*statement), point, evidence)
         return f"refuted: {words} at {place}; the equilibrium may still be stable"
 

@@ -3,14 +3,17 @@
 from __future__ import annotations
 
 from argparse import ArgumentParser, Namespace
+from pathlib import Path
 
+from certify import smtlib
 from certify.cli import options, progress
+from certify.cli.prove import solve_script
 
 RELAXATIONS = (*options.RELAXATIONS, "shor", "socp", "jacobian")
 
 
 def configure(parser: ArgumentParser) -> None:
-    text = "an objective, a problem file, or - for standard input"
+    text = "an objective, a problem file, a .smt2 file, or - for standard input"
     parser.add_argument("objective", metavar="TERM_OR_FILE", help=text)
     options.add_given(parser)
     options.add_output(parser)
@@ -26,13 +29,20 @@ def configure(parser: ArgumentParser) -> None:
 
 
 def run(arguments: Namespace, goal: str = "minimize") -> int:
-    task = options.task(arguments.objective, arguments, goal)
-    from certify.optimize import maximize, minimize  # only now: bad input is reported at once
+    word, given = arguments.objective, arguments.given
+    from_file = options.is_file(word, given)
+    if from_file and word.lower().endswith(smtlib.SUFFIXES):
+        return solve_script(word, arguments)
+    options.require_output(arguments, [word] if from_file else [])
+    objective = Path(word) if from_file else word  # the call reads it, within its time limit
+    if word == "-":
+        _, objective, given = options.task(word, arguments, goal)
+    from certify.optimize import maximize, minimize
 
     with progress.display(arguments.verbose) as report:
         best = (minimize if goal == "minimize" else maximize)(
-            task.text,
-            task.given,
+            objective,
+            given,
             time_limit=arguments.time_limit,
             tolerance=arguments.tolerance,
             order=arguments.order,

@@ -14,6 +14,7 @@ from flint import fmpq
 from certify import language
 from certify.calls import Job, Progress, run
 from certify.kernel.errors import InputError, Limits
+from certify.optimize import transcendental
 from certify.optimize.candidates import Finder
 from certify.optimize.enclosure import Enclosure, Outcome
 from certify.optimize.existence import has_minimum
@@ -140,8 +141,14 @@ def _search(task: language.Task, settings: _Settings, budget: Budget) -> Enclosu
     context = Context(budget, Options(engine=engine), limits, refute)
     record = Record(objective, tolerance, context, budget.offer)
     record.blank = replace(record.blank, _compact=has_minimum(objective))
-    finder = Finder(record)
     with np.errstate(all="ignore"):  # floats only propose, so their overflow is no news
+        if objective.problem.applications:
+            if method != Method():
+                raise InputError(
+                    "an order or a relaxation needs polynomials: leave it out for exp, log, sin, "
+                    "pi and the like"
+                )
+            return record.enclosure(transcendental.enclose(record))
         if method.relaxation == "jacobian":
-            return on_critical_points(finder, method)
-        return record.enclosure(enclose(finder, method))
+            return on_critical_points(Finder(record), method)
+        return record.enclosure(enclose(Finder(record), method))

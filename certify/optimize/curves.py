@@ -16,6 +16,7 @@ from certify.algebra.polynomials import from_univariate
 from certify.algebra.rationals import nearby, snap
 from certify.kernel.polynomial import Polynomial
 from certify.kernel.statement import is_auxiliary
+from certify.kernel.syntax import Elementary
 from certify.optimize.objective import Objective
 from certify.points.charts import Chart
 from certify.terms.evaluation import Undefined
@@ -87,7 +88,7 @@ def _term(coefficient: fmpq | int, exponent: int, offset: fmpq | int = 0) -> Rat
 class Germ(Ordered[Ratio]):
     """Terms and formulas along a path. Every sign that was asked for holds from `start` on.
 
-    Raises `Undefined` where a term is undefined, or is a root that is no rational function.
+    Raises `Undefined` where a term is undefined, or is no rational function.
     """
 
     def __init__(self, path: Path) -> None:
@@ -127,6 +128,12 @@ class Germ(Ordered[Ratio]):
         if exponent < 0 or exponent.q > 1:
             self.sign(base)
         return base.power(int(exponent.p))
+
+    def pi(self) -> Ratio:
+        raise Undefined
+
+    def elementary(self, function: Elementary, part: Ratio) -> Ratio:
+        raise Undefined
 
 
 def _root(power: fmpq_poly, order: int) -> fmpq_poly:

@@ -12,6 +12,7 @@ from certify.kernel.syntax import parse
 from certify.language.source import brief
 from certify.optimize.decimals import decimal
 from certify.results import exact_text, point_text
+from certify.terms.closed import ClosedPoint
 
 
 def bound_text(value: Fraction, side: int, digits: int = 10) -> str:
@@ -29,12 +30,18 @@ def between(name: str, low: Fraction | None, high: Fraction | None) -> str:
 
 
 def short_point(point: Point) -> str:
+    if isinstance(point, ClosedPoint) and len(plain := point_text(point.exact())) < 100:
+        return plain
     numbers = [
         value for part in (point.minimal, *point.coordinates.values()) for value in part.coeffs()
     ]
     bits = 24 if point.field.degree == 1 else 12
     short = point.field.degree <= 4 and all(value.height_bits() < bits for value in numbers)
-    if short and "Root" not in (plain := point_text(point.exact())):
+    if (
+        short
+        and not isinstance(point, ClosedPoint)
+        and "Root" not in (plain := point_text(point.exact()))
+    ):
         return plain if point.coordinates else "any point"
     return "about " + ", ".join(f"{x} = {value:.9g}" for x, value in point.floats().items())
 

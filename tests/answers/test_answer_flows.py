@@ -16,27 +16,32 @@ PUNCTURED = (*REGION, "x != 1 or y != 0")
 DISTANCE = "x^2 + y^2 - 2*x + 1"
 
 
-@pytest.mark.parametrize(
-    ("statement", "given", "claim"),
-    [
-        (FLOW.whole(), (), "(0)*(1 - x) + (0)*(-y/x) = 0"),
-        (FLOW.zero(X), ("x = 1", "y = 0"), "x = 0"),
-        (FLOW.positive(X), PUNCTURED, "x > 0"),
-        (FLOW.decreasing(V), PUNCTURED, "(6*x^2*y^2 + 1)*(1 - x) + (4*x^3*y)*(-y/x) < 0"),
-        (FLOW.invariance(X * Y, ["a"]), (), "(y)*(1 - x) + (x)*(-y/x) = (a)*(x*y)"),
-        (FLOW.inside(X, fmpq(2)), ("x <= 2", "x*y = 0"), "(x < 3) and (x*y = 0)"),
-        (FLOW._replace(region=REGION[:1], invariants=()).inside(X, fmpq(2)), ("x <= 2",), "x < 3"),
-        (FLOW.bounded(X, fmpq(2), fmpq(5)), ("x <= 2", "x*y = 0"), f"{DISTANCE} <= 5"),
-        (FLOW.proper(X, fmpq(3), 2), ("x*y = 0",), f"3*((x)^2 + 1) >= {DISTANCE}"),
-        (
-            FLOW.above(X, [(fmpq(3), "x", 2), (fmpq(5), "y", 4)]),
-            ("x*y = 0",),
-            "x >= 3*(x - 1)^2 + 5*y^4",
-        ),
-    ],
-)
-def test_a_statement(statement, given, claim):
-    assert statement == (given, claim)
+def test_the_conditions_on_the_function():
+    assert FLOW.whole() == ((), "(0)*(1 - x) + (0)*(-y/x) = 0")
+    assert FLOW.zero(X) == (("x = 1", "y = 0"), "x = 0")
+    assert FLOW.positive(X) == (PUNCTURED, "x > 0")
+    assert FLOW.decreasing(V) == (PUNCTURED, "(6*x^2*y^2 + 1)*(1 - x) + (4*x^3*y)*(-y/x) < 0")
+
+
+def test_each_equation_has_a_cofactor():
+    flow = FLOW._replace(invariants=(X, Y))
+    claim = "(y)*(1 - x) + (x)*(-y/x) = (a)*(x) + (b)*(y)"
+    assert flow.invariance(X * Y, ["a", "b"]) == ((), claim)
+    with pytest.raises(ValueError):
+        flow.invariance(X, ["a"])
+
+
+def test_the_conditions_on_a_level():
+    given = ("x <= 2", "x*y = 0")
+    assert FLOW.inside(X, fmpq(2)) == (given, "(x < 3) and (x*y = 0)")
+    assert FLOW._replace(region=REGION[:1]).inside(X, fmpq(2)) == (given, "x < 3")
+    assert FLOW.bounded(X, fmpq(2), fmpq(5)) == (given, f"{DISTANCE} <= 5")
+
+
+def test_the_two_kinds_of_growth():
+    assert FLOW.proper(X, fmpq(3), 2) == (("x*y = 0",), f"3*((x)^2 + 1) >= {DISTANCE}")
+    powers = [(fmpq(3), "x", 2), (fmpq(5), "y", 4)]
+    assert FLOW.above(X, powers) == (("x*y = 0",), "x >= 3*(x - 1)^2 + 5*y^4")
 
 
 @pytest.mark.parametrize(

@@ -43,7 +43,7 @@ def test_the_words_of_a_region():
     [
         ("lyapunov.global", "proved", STABLE),
         ("lyapunov.proper", "proved", STABLE),
-        ("lyapunov.surface", "proved", f"{STABLE} of the region"),
+        ("lyapunov.surface", "proved", STABLE.replace(":", ": among the solutions on y = 0,")),
         ("lyapunov.unlevelled", "proved", "proved: the equilibrium is asymptotically stable"),
         ("lyapunov.unknown", "unknown", "unknown: nothing is asserted"),
         ("region_of_attraction.cubic", "proved", f"{STABLE} where V <= 99/100"),
@@ -70,6 +70,11 @@ def test_what_is_said(name, status, line):
         ("lyapunov.global", "evidence.growth.powers.0.2", "3", "odd"),
         ("lyapunov.global", "evidence.growth.powers.0.2", "0", "not positive"),
         ("lyapunov.global", "evidence.growth.powers.0.2", "2/3", "not whole"),
+        ("lyapunov.global", "evidence.growth.powers", [["1", x, "2"] for x in "xyz"], "no power"),
+        ("lyapunov.global", "problem.level", "1", "no function"),
+        ("lyapunov.unlevelled", "problem.level", "1", "keys"),
+        ("lyapunov.unlevelled", "answer.level", "1", "keys"),
+        ("lyapunov.local", "evidence.smooth.0.term", "y", "not the one of the field"),
         ("lyapunov.global", "evidence.growth.factor", "1", "keys"),
         ("lyapunov.proper", "evidence.growth.factor", "1/100", "radially unbounded"),
         ("lyapunov.proper", "evidence.growth.exponent", "1", "radially unbounded"),
@@ -173,6 +178,7 @@ def test_a_failure_needs_its_point(problem, condition, x, more, said):
         (system(["x"], function="x^2"), "decreasing", {"term": "x"}, "only smoothness"),
         (system(["x/(1 - x)"]), "smooth", {}, "only smoothness"),
         (system(["x/(2 - x)"]), "smooth", {"term": "1 - x"}, "not the one of the field"),
+        (system(["x/(1 - x)"]), "smooth", {"term": "x - 1"}, "not the one of the field"),
         (system(["sin(x - x^2)"]), "smooth", {"term": "x - x^2"}, "not the one of the field"),
     ],
 )
@@ -190,3 +196,20 @@ def test_the_gradient_is_paid_for():
         return accepted(unknown(system(["-x", "-y"], function=function))).audit.meter.spent
 
     assert spent("x^16*y^16") - spent("x^16*x^16") == 3
+
+
+def test_a_level_restricts_only_a_region_without_inequalities():
+    assert accepted(
+        refuted(system(["x"], ["x < 2"], function="x^2", level="1/2"), "decreasing", "1")
+    )
+
+
+def test_an_argument_may_need_two_conditions():
+    document = refuted(system(["-x*sqrt(1 - x)/(1 - x)"]), "smooth", "2", term="1 - x")
+    assert "needs 1 - x > 0 and 1 - x != 0," in words(document)[-1]
+    assert accepted(refuted(system(["x/(1 - x)/(2 - x)"]), "smooth", "2", term="2 - x"))
+    assert accepted(refuted(system(["x/(1 - x)/(2 - x)"]), "smooth", "1", term="1 - x"))
+
+
+def test_every_equation_is_named():
+    assert "on y = 0 and z = 0, the" in words(stored("lyapunov.surfaces"))[-2]

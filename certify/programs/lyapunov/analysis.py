@@ -10,6 +10,7 @@ from typing import Any
 from flint import fmpq
 
 from certify import language
+from certify.answers.flows import smoothness
 from certify.answers.lyapunov import Requirement
 from certify.certificate import Certificate
 from certify.kernel.polynomial import Polynomial
@@ -32,6 +33,8 @@ UNSTABLE = (
     "The equilibrium is unstable: the linearisation has an eigenvalue with a positive real part. "
     "No Lyapunov function exists."
 )
+_WEAK = " One with dV/dt <= 0 exists, but dV/dt < 0 was not proved."
+_UNCONFIRMED = " One suits a Taylor model of the field, but was not proved for the field itself."
 
 
 class Unproved(Exception):
@@ -59,10 +62,10 @@ class Analysis:
 
     def check_field(self, budget: Budget) -> None:
         """The field is smooth on the region, and keeps its equations."""
-        for k, inverse in enumerate(self.dynamics.inverses, 1):
-            term = language.unparse(inverse.source)
-            statement = self.flow.smooth(inverse, term)
-            self.field[f"denominator-{k}"] = found = self.decide(statement, budget, "smooth", term)
+        for k, auxiliary in enumerate(filter(smoothness, self.dynamics.auxiliaries), 1):
+            term = language.unparse(auxiliary.source)
+            found = self.decide(self.flow.smooth(auxiliary, term), budget, "smooth", term)
+            self.field[f"{'denominator' if auxiliary.op == 'inverse' else 'domain'}-{k}"] = found
             self.evidence["smooth"].append({"term": term, "proof": found})
         self.check_equations(budget)
 
@@ -109,7 +112,7 @@ class Analysis:
     def search(self, degree: int | None, budget: Budget) -> Lyapunov:
         if linearisation.is_unstable(self.dynamics):
             raise Unproved(UNSTABLE)
-        if self.dynamics.large and (found := self.guess(budget)):
+        if (self.dynamics.large or self.dynamics.modelled) and (found := self.guess(budget)):
             return found
         smaller = "a smaller region" if self.dynamics.bounds else "a region around the equilibrium"
         for top, extra in self.attempts(degree):
@@ -117,16 +120,18 @@ class Analysis:
             remark = ""
             if candidate := self.inequalities.search(top, extra, budget):
                 with suppress(Unproved, OutOfTime):  # without a margin, dV/dt may still be negative
+                    if self.dynamics.modelled:
+                        return self.verify(candidate.function, None, budget.share(0.5))
                     share = 1 if candidate.decreasing else 0.3
                     return self.certify(candidate, None, budget.share(share))
-                remark = " One with dV/dt <= 0 exists, but dV/dt < 0 was not proved."
+                remark = _UNCONFIRMED if self.dynamics.modelled else _WEAK
             budget.check()
             reason = f"No V of degree up to {top} was found.{remark}"
             budget.offer(replace(self.blank, reason=reason))
         raise Unproved(f"{reason} Try a higher degree, or {smaller}.")
 
     def guess(self, budget: Budget) -> Lyapunov | None:
-        """In many variables, verifying a likely V costs far less than solving for one."""
+        """Verifying a likely V costs far less than solving for one, and needs no Taylor model."""
         for function in linearisation.quadratics(self.dynamics):
             budget.report(f"trying V = {brief(str(function))}")
             candidate = self.inequalities.examine(function, quiet(budget, 0.5))
@@ -179,7 +184,7 @@ class Analysis:
         function, positive, decreasing = candidate
         proved = {"zero": self.decide(self.flow.zero(function), budget, "zero")}
         statement = self.flow.positive(function)
-        proof = positive and inequalities.positive(Problem(statement, limits), function, positive)
+        proof = positive and inequalities.positive(Problem(statement, limits), positive)
         proved["positive"] = self.prove("positive", statement, proof or None, budget)
         statement = self.flow.decreasing(function)
         proof = decreasing and inequalities.decreasing(

@@ -16,9 +16,9 @@ from flint import fmpq
 
 from certify.algebra.polynomials import content, monomial, monomials
 from certify.kernel.polynomial import ONE, Polynomial
-from certify.kernel.statement import Atom, Fact, Problem
+from certify.kernel.statement import Atom, Fact, Problem, Statement
 from certify.kernel.steps import Block, Cases, Identity, Proof, Split
-from certify.points.refute import counterexample
+from certify.optimize.decimals import outwards
 from certify.programs.lyapunov.dynamics import Dynamics
 from certify.programs.modelling.conditions import (
     Condition,
@@ -28,9 +28,10 @@ from certify.programs.modelling.conditions import (
     degree_of,
     generic,
 )
-from certify.programs.modelling.proofs import identity, refutation, set_of
+from certify.programs.modelling.proofs import identity, refutation
 from certify.programs.modelling.system import find
 from certify.proof.lemmas import UNIT
+from certify.prover import decide
 from certify.runtime.budget import Budget, OutOfTime
 from certify.sdp.build.scales import in_units
 from certify.sdp.build.symmetry import Parities
@@ -47,6 +48,7 @@ class Dominance(NamedTuple):
     lemma: Atom
     proof: Proof  # refutes the negation of the lemma
     powers: list[tuple[fmpq, str, int]]  # the margin: weights of (x - centre)^exponent
+    cleared: bool = True  # for -dV/dt: whether the polynomial is only its numerator
 
 
 class Candidate(NamedTuple):
@@ -114,13 +116,20 @@ class Inequalities:
 
     def examine(self, function: Polynomial, budget: Budget) -> Candidate:
         """A known V, with as much of its dominance as is found."""
-        dynamics, candidate = self.dynamics, Candidate(function)
+        dynamics, flow, candidate = self.dynamics, self.dynamics.flow, Candidate(function)
         budget.check(heavy=len(function.terms) > _SMALL or function.degree() > 12)
-        centred, bounds = dynamics.moved(function, 1), dynamics.bounds
-        dominance = self.by_prover if dynamics.large else self.by_squares
+        centred = dynamics.moved(function, 1)
         with suppress(OutOfTime):
-            candidate = Candidate(function, dominance(centred, (), budget))
-            return candidate._replace(decreasing=dominance(self.decrease(centred), bounds, budget))
+            if dynamics.large:
+                positive = self.by_prover(str(function), centred, flow.surface(), budget)
+            else:
+                positive = self.by_squares(centred, (), budget)
+            candidate, decrease = Candidate(function, positive), self.decrease(centred)
+            if dynamics.large or dynamics.modelled:
+                found = self.by_prover(f"-({flow.change(function)})", decrease, flow.region, budget)
+            else:
+                found = self.by_squares(decrease, dynamics.bounds, budget)
+            return candidate._replace(decreasing=found)
         return candidate
 
     def by_squares(
@@ -136,21 +145,27 @@ class Inequalities:
         return None
 
     def by_prover(
-        self, polynomial: Polynomial, bounds: tuple[Atom, ...], budget: Budget
+        self, term: str, like: Polynomial, given: tuple[str, ...], budget: Budget
     ) -> Dominance | None:
-        """The margin is a part of the polynomial's own powers, and the prover exploits sparsity."""
+        """The prover knows sparsity and elementary functions, but must be told the margin.
+
+        That is a share of the lowest even powers in a polynomial `like` the term, about the origin.
+        """
         dynamics, lowest = self.dynamics, dict[str, Polynomial]()
-        for m, value in sorted(polynomial.terms.items()):
+        for m, value in sorted(like.terms.items()):
             if len(set(m)) == 1 and len(m) % 2 == 0 and value > 0:
-                lowest.setdefault(m[0], monomial(m) * value)
+                lowest.setdefault(m[0], monomial(m) * outwards(value, 2, -1))
         for share in _SHARES if lowest.keys() >= set(self.names) else ():
             margin = Polynomial.sum(lowest.values()) * share
-            lemma = Atom(dynamics.moved(polynomial - margin, -1), ">=")
-            facts = [*bounds, *dynamics.equations, lemma.negation()]
-            opposite = set_of([f"{p} {relation} 0" for p, relation in facts], dynamics.limits)
-            if counterexample(opposite, budget, 1) is None:
-                proof = refutation(facts, Options(), dynamics.limits, budget)
-                return None if proof is None else Dominance(lemma, proof, self.powers(margin))
+            statement = Statement(given, f"{term} >= {dynamics.moved(margin, -1)}")
+            result = decide(statement, budget, limits=dynamics.limits)
+            if result.certificate is not None:
+                problem, proof, _ = result.certificate._verified()
+                (negation,) = problem.negated_claim
+                assert isinstance(negation, Atom)
+                return Dominance(negation.negation(), proof, self.powers(margin), cleared=False)
+            if result.counterexample is None:
+                break
         return None
 
     def on(self, polynomial: Polynomial, facts: tuple[Atom, ...], extra: int) -> Condition:
@@ -173,10 +188,14 @@ class Inequalities:
         terms = sorted(in_units(margin, self.dynamics.units, -1).terms.items())
         return [(weight, m[0], len(m)) for m, weight in terms]
 
-    def positive(self, problem: Problem, polynomial: Polynomial, dominance: Dominance) -> Proof:
-        """Refute -polynomial >= 0, where the last given says that the point is another one."""
-        lemma, otherwise, powers = dominance
-        known = [Block((atom,), (ONE,), (UNIT,)) for atom in (lemma, Atom(-polynomial, ">="))]
+    def positive(
+        self, problem: Problem, dominance: Dominance, against: Fact | None = None
+    ) -> Proof:
+        """Refute the negated claim, or a fact `against` it. The last given excludes the centre."""
+        lemma, otherwise, powers, _ = dominance
+        against = against or problem.negated_claim[0]
+        assert isinstance(against, Atom)
+        known = [Block((atom,), (ONE,), (UNIT,)) for atom in (lemma, against)]
         roots = [self.dynamics.flow.offset(x) ** (exponent // 2) for _, x, exponent in powers]
         squares = [Block((), (r,), (p[0],)) for r, p in zip(roots, powers, strict=True)]
 
@@ -197,6 +216,8 @@ class Inequalities:
     def decreasing(
         self, problem: Problem, function: Polynomial, dominance: Dominance, budget: Budget
     ) -> Proof | None:
+        if not dominance.cleared:
+            return self.positive(problem, dominance)
         dynamics = self.dynamics
         change = dynamics.change(function)
         numerator, factors, multiples = dynamics.cleared(change)
@@ -213,7 +234,7 @@ class Inequalities:
             product = Block((*factors, Atom(change, ">=")), (ONE,), (UNIT,))
             opposite = tuple((-multiplier, equation) for multiplier, equation in multiples)
             steps.append(Split(atom, identity(atom, Representation((product,), opposite))))
-        return *steps, *self.positive(problem, -numerator, dominance)
+        return *steps, *self.positive(problem, dominance, Atom(numerator, ">="))
 
 
 def signed(*margins: Polynomial) -> list[str]:

@@ -10,21 +10,22 @@ from typing import NamedTuple
 from flint import fmpq, fmpq_mat
 
 from certify import language
-from certify.algebra.numbers import Point
+from certify.algebra.numbers import Point, to_float
 from certify.algebra.polynomials import coefficients, evaluate, monomial, multiply, substitute
-from certify.answers.flows import Flow, gradient
+from certify.answers.flows import Flow, gradient, smoothness
 from certify.kernel.errors import InputError, Limits
 from certify.kernel.polynomial import ONE, Polynomial
 from certify.kernel.statement import Atom, Auxiliary, Problem, Statement
 from certify.kernel.syntax import NAME, parse
 from certify.language.reader import Canonical
 from certify.language.source import brief
+from certify.programs.lyapunov import taylor
 from certify.programs.modelling.expressions import Expression, Unknowns, names_of, number
 from certify.programs.modelling.proofs import set_of
 from certify.runtime.budget import Budget
 from certify.runtime.expansion import expand
 from certify.sdp.build.scales import Units, in_units, units_for
-from certify.terms.evaluation import Evaluation, Undefined
+from certify.terms.evaluation import Undecided, enclosure, feasible, refutes
 
 _FEW = 6  # variables
 
@@ -55,8 +56,13 @@ class Dynamics:
         self._set_region(region)
         self._check_rates()
         problem = Problem(self.flow.whole(), limits)
-        self.inverses = list(problem.auxiliaries.values())
+        self.auxiliaries = list(problem.auxiliaries.values())
         self.polynomials = {x: problem.term(parse(text, limits)) for x, text in rates.items()}
+        # The `polynomials` are then a Taylor model, and have no inverses.
+        self.modelled = any(term.op != "inverse" for term in self.auxiliaries)
+        self.inverses = [] if self.modelled else self.auxiliaries
+        if self.modelled:
+            self.polynomials = taylor.model(self.polynomials, self.auxiliaries, self.centre)
         self.values = dict(self.centre)  # at the equilibrium, with the inverses
         self.signs: list[Atom] = []  # that each denominator keeps its sign there
         for inverse in self.inverses:
@@ -121,20 +127,28 @@ class Dynamics:
         return atoms
 
     def _check_rates(self) -> None:
-        evaluation = Evaluation(Point.rational(self.centre))
+        point, place = Point.rational(self.centre), self.place()
         for x, text in self.rates.items():
             problem = Problem(Statement((), f"{text} = 0"), self.limits)
             self.require_known(problem.variables, f"the rate of {x}")
-            if any(term.op != "inverse" for term in problem.auxiliaries.values()):
-                raise InputError(f"the rate of {x} is no quotient of polynomials: {brief(text)}")
-            try:
-                value = evaluation.value(parse(text, self.limits))
-            except Undefined:
-                raise InputError(f"the rate of {x} is undefined at {self.place()}") from None
-            if value != 0:
+            if None in map(smoothness, problem.auxiliaries.values()):
                 raise InputError(
-                    f"{self.place()} is not an equilibrium: the rate of {x} is {value} there"
+                    f"the rate of {x} is no quotient of polynomials and smooth functions: "
+                    f"{brief(text)}"
                 )
+            if not feasible(problem, point):
+                raise InputError(f"the rate of {x} is undefined at {place}")
+            for term in filter(smoothness, problem.auxiliaries.values()):
+                needs = self.flow.smooth(term, language.unparse(term.source))
+                if refutes(Problem(needs, self.limits), point):
+                    raise InputError(f"the rate of {x} is not smooth at {place}")
+            try:
+                low, high = enclosure(problem.claim.args[0], point)
+            except Undecided:
+                raise InputError(f"the rate of {x} is not plainly zero at {place}") from None
+            if low or high:
+                value = low if low == high else f"about {to_float(low):.6g}"
+                raise InputError(f"{place} is not an equilibrium: the rate of {x} is {value} there")
 
     def require_known(self, names: Mapping[str, object] | set[str], where: str) -> None:
         if others := sorted(set(names).difference(self.names)):

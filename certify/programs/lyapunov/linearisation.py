@@ -29,7 +29,8 @@ def is_unstable(dynamics: Dynamics) -> bool:
             return False  # the surface need not have a tangent space
         matrix -= matrix * normals.transpose() * square.inv() * normals
     roots: Any = matrix.charpoly().complex_roots()  # balls, with multiplicities
-    return any(root.real > 0 for root, _ in roots)
+    noise = 1e-3 if dynamics.modelled else 0  # its coefficients may be rounded
+    return any(root.real > noise for root, _ in roots)
 
 
 def quadratics(dynamics: Dynamics) -> Iterator[Polynomial]:

@@ -75,6 +75,7 @@ class Lyapunov(Printed):
         if self:
             scope = "" if self.region else "globally "
             lines[0] += f": {point_text(self.equilibrium)} is {scope}asymptotically stable"
+            lines[0] += " within the equations of the region" * bool(self._evidence["invariants"])
             lines += [f"  V = {self.function}", *listing("  on ", self.region)]
             if self.level is not None:
                 lines.append(f"  region of attraction: V <= {exact_text(self.level)}")

@@ -105,7 +105,7 @@ def test_a_reused_folder_holds_one_system_and_loses_none(tmp_path):
     ("field", "options", "said"),
     [
         (VAN_DER_POL, {"degree": 4, "region": "x^2 + y^2 <= 2"}, "every point where V <="),
-        ({"x": "-x/(1 + x^2)", "y": "y/(-1 - x^2)"}, {"region": "x = y"}, "point of the region"),
+        ({"x": "-x/(1 + x^2)", "y": "y/(-1 - x^2)"}, {"region": "x = y"}, "among the solutions on"),
         ({"x": "-x/(1 + x/(1 + x))"}, {}, "which fails at x = -1"),
         ({"x": "-x/(2 - x^2)"}, {}, "is a root of"),
         ({"x": "-x"}, {"function": "x^2 + 1"}, "V is not zero"),
