@@ -20,7 +20,7 @@ from certify.optimize.moments import Moments
 from certify.optimize.objective import Objective
 from certify.points.rounding import height
 from certify.proof import conditions
-from certify.proof.lemmas import needs
+from certify.proof.walk import needs
 from certify.runtime.stages import stage
 from certify.search.schedule import Context
 

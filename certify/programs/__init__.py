@@ -3,9 +3,10 @@
 from certify.programs.cones.outer import epigraph, outer_approximation
 from certify.programs.cones.squares import is_sos_convex
 from certify.programs.lyapunov.attraction import region_of_attraction
+from certify.programs.measures.problem import MomentProblem
 from certify.programs.modelling.expressions import Expression
 from certify.programs.modelling.program import Program
-from certify.programs.modelling.solving import Solution
+from certify.programs.modelling.solution import Solution
 from certify.programs.moments.circle import toeplitz
 from certify.programs.moments.sequences import hankel, on_set
 from certify.programs.sdp.problem import SDP
@@ -13,6 +14,7 @@ from certify.programs.sdp.problem import SDP
 __all__ = [
     "SDP",
     "Expression",
+    "MomentProblem",
     "Program",
     "Solution",
     "epigraph",

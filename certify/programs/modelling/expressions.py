@@ -12,9 +12,9 @@ from flint import fmpq
 
 from certify import language
 from certify.algebra.polynomials import coefficients, derivative, monomial, substitute
+from certify.answers.functionals import Sign
 from certify.kernel.errors import InputError, Limits
 from certify.kernel.polynomial import Monomial, Polynomial
-from certify.kernel.statement import Relation
 from certify.kernel.syntax import parse
 from certify.language.source import brief
 from certify.optimize.decimals import fraction
@@ -37,7 +37,11 @@ class Unknowns:
             if value._scope is None:
                 return self.resolve(value._polynomial)
             return value._polynomial
-        return self.resolve(language.polynomial(value, self.limits))
+        return self.resolve(self.polynomial(value))
+
+    def polynomial(self, value: object) -> Polynomial:
+        """A term, with the names in it as they stand."""
+        return language.polynomial(value, self.limits)
 
     def resolve(self, polynomial: Polynomial) -> Polynomial:
         """Put in the unknowns for their names."""
@@ -71,7 +75,7 @@ def _product(left: Polynomial, right: Polynomial) -> Polynomial:
 def name_of(variable: object) -> str:
     """The name of a variable, given as text or as a SymPy symbol."""
     terms = (variable._polynomial if isinstance(variable, Expression) else None) or (
-        language.polynomial(variable)
+        language.polynomial(language.variable(variable))
     )
     names = next(iter(terms.terms), ())
     if len(names) != 1 or terms != monomial(names) or split(names)[0]:
@@ -258,7 +262,7 @@ def monomial_of(term: object) -> Monomial:
 class Constraint:
     """What comparing expressions gives: `difference` is >= 0, > 0 or = 0. Pass it to `require`."""
 
-    def __init__(self, difference: Expression, relation: Relation) -> None:
+    def __init__(self, difference: Expression, relation: Sign) -> None:
         self.difference, self.relation = difference, relation
 
     def __bool__(self) -> bool:
@@ -273,6 +277,3 @@ class Constraint:
 
     def __repr__(self) -> str:
         return f"<Constraint {self.difference} {self.relation} 0>"
-
-
-Scope = Unknowns

@@ -13,15 +13,14 @@ import numpy as np
 from flint import fmpq, fmpq_mat
 
 from certify.algebra import integers
-from certify.algebra.integers import Integers
 from certify.algebra.numbers import from_float
-from certify.kernel.polynomial import Monomial
 from certify.optimize.backoff import Estimate, Target
 from certify.optimize.decimals import TEN, magnitude
 from certify.runtime.budget import Budget, OutOfTime
 from certify.sdp.build.cone import SpectrahedralCone
 from certify.sdp.engines.problem import Floats, Triplets
-from certify.sdp.exact.solution import GramSolution, SolvedBlock, solve
+from certify.sdp.exact.exposing import face_of
+from certify.sdp.exact.solution import GramSolution, solve
 
 
 def on_face(cone: SpectrahedralCone, solution: GramSolution) -> SpectrahedralCone:
@@ -32,12 +31,6 @@ def on_face(cone: SpectrahedralCone, solution: GramSolution) -> SpectrahedralCon
         block = replace(by_origin[squares.origin], face=None)
         blocks.append(block.restricted(face_of(squares, block.monomials)))
     return replace(cone, blocks=blocks)
-
-
-def face_of(squares: SolvedBlock, monomials: Sequence[Monomial]) -> Integers:
-    """The basis of a solved block, as columns of coefficients."""
-    rows = [[int(p.terms.get(m, fmpq()).p) for p in squares.basis] for m in monomials]
-    return np.array(rows, dtype=object)
 
 
 def recognise(best: Estimate) -> fmpq | None:
@@ -51,11 +44,6 @@ def aims(best: Estimate, tolerance: float) -> Iterator[fmpq]:
         yield simple
     size = max(abs(best.value), fmpq(1, 1000))
     yield from best.backed_off(from_float(tolerance) * size, 10**12 * size, 5, steps=16)
-
-
-def goals(best: Estimate, tolerance: float) -> Iterator[fmpq]:
-    """The `aims`, as values of an objective that `system.least` has made small."""
-    return (-aim for aim in aims(best, tolerance))
 
 
 def improvements(

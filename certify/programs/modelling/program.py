@@ -3,30 +3,28 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable
+from dataclasses import replace
 from functools import partial
 from itertools import combinations
 from math import comb
-from typing import Any
+from typing import Any, cast, get_args
 
-from certify import language
 from certify.algebra.polynomials import monomial, monomials
+from certify.answers.functionals import Relaxation, Sign
+from certify.calls import Job, last_offer_or, run, warned
 from certify.kernel.errors import InputError, Limits
 from certify.kernel.polynomial import ONE, Polynomial
-from certify.kernel.statement import Atom, Problem, Relation
-from certify.language.source import brief
-from certify.programs.modelling.calls import limited, require_tolerance
+from certify.kernel.statement import Atom
+from certify.programs.modelling.calls import require_tolerance
 from certify.programs.modelling.conditions import form, fresh_vector, generic, split
-from certify.programs.modelling.expressions import (
-    Constraint,
-    Expression,
-    Unknowns,
-    name_of,
-    names_of,
-    natural,
-)
-from certify.programs.modelling.proofs import set_of
-from certify.programs.modelling.solving import Requirement, Solution, solve
-from certify.prover import RELAXATIONS
+from certify.programs.modelling.expressions import Constraint, Expression, name_of, natural
+from certify.programs.modelling.inputs import ProgramInput
+from certify.programs.modelling.requirements import Requirement
+from certify.programs.modelling.solution import PosedProgram, ProgramStatus, Solution
+from certify.programs.modelling.solving import solve
+from certify.runtime.budget import Budget
+
+_STOPPED = last_offer_or(partial(Solution, ProgramStatus.UNKNOWN))
 
 
 class Program:
@@ -34,10 +32,11 @@ class Program:
 
     Wherever a term is expected, text, numbers, SymPy and `Expression`s work. In text and in SymPy,
     the name of an unknown stands for it. Each constraint returns the index of its certificate.
+    With `strict`, a doubt about how some input was read is an error.
     """
 
-    def __init__(self, limits: Limits | None = None) -> None:
-        self._scope = Unknowns(limits or Limits())
+    def __init__(self, limits: Limits | None = None, *, strict: bool = False) -> None:
+        self._scope = ProgramInput(limits or Limits(), strict)
         self._requirements: list[Requirement] = []
 
     def scalar(self, name: str) -> Expression:
@@ -59,7 +58,7 @@ class Program:
         if basis is not None:
             elements = [Expression(self._scope.read(element))._known() for element in basis]
             return self._declare(name, elements)
-        names, top = names_of(variables), natural(degree, "the degree")
+        names, top = self._scope.declare(variables), natural(degree, "the degree")
         self._scope.limits.require("degree", top)
         self._scope.limits.require("terms", comb(len(names) + top, top))
         if taken := [x for x in names if x in self._scope.unknowns]:
@@ -77,14 +76,14 @@ class Program:
         relaxation: str | None = None,
     ) -> Expression:
         """An unknown sum of squares. This adds a constraint, and so a certificate."""
-        _require_relaxation(relaxation)
+        _relaxation(relaxation)
         declared = self.polynomial(name, variables, degree, lowest=lowest)
         self.sos(declared, relaxation=relaxation)
         return declared
 
     def sos(self, term: Any, *, relaxation: str | None = None) -> int:
         """Require a sum of squares; with `relaxation`, a "dsos" or an "sdsos" one."""
-        return self._add(self._scope.read(term), ">=", (), None, relaxation)
+        return self._add(Requirement(self._scope.read(term), ">="), None, relaxation)
 
     def require(
         self,
@@ -94,25 +93,20 @@ class Program:
         degree: int | None = None,
         relaxation: str | None = None,
     ) -> int:
-        """Require one comparison, for all values of the variables that satisfy the givens.
+        """Require a comparison, for all values of the variables that satisfy the givens.
 
         `degree` fixes the degree of the identity that shows it, and `relaxation` its kind.
+        A chain such as "0 <= g <= 1" adds a constraint for each link, and returns the first index.
         """
         if isinstance(constraint, Expression):
             constraint = constraint >= 0
         if isinstance(constraint, Constraint):
-            atom = Atom(self._scope.read(constraint.difference), constraint.relation)
+            atoms = [Atom(self._scope.read(constraint.difference), constraint.relation)]
         else:
-            statement = language.statement(constraint, given, self._scope.limits)
-            problem = Problem(statement._replace(given=()), self._scope.limits)
-            negation = problem.negated_claim[0] if len(problem.negated_claim) == 1 else None
-            if not isinstance(negation, Atom) or negation.relation == "=":
-                raise InputError(f"{brief(statement.prove)} is not one of >=, >, <=, < and =")
-            if problem.auxiliaries:
-                raise InputError(f"{brief(statement.prove)} does not compare polynomials")
-            polynomial, relation = negation.negation()
-            atom, given = Atom(self._scope.resolve(polynomial), relation), statement.given
-        return self._add(atom.polynomial, atom.relation, given, degree, relaxation)
+            atoms, given = self._scope.comparisons(constraint, given)
+        given = self._scope.givens(given, (x for p, _ in atoms for x in p.variables()))
+        parts = [Requirement(p, cast(Sign, relation), given) for p, relation in atoms]
+        return min([self._add(part, degree, relaxation) for part in parts])
 
     def psd(
         self,
@@ -137,9 +131,13 @@ class Program:
                     f"the matrix is not symmetric: row {i + 1}, column {j + 1} differs from "
                     f"row {j + 1}, column {i + 1}"
                 )
-        given = self._givens(given)
+        given = self._scope.givens(
+            given, (x for row in entries for p in row for x in p.variables())
+        )
         vector = fresh_vector(len(rows), self._scope.variables)
-        return self._add(form(entries, vector), ">=", given, degree, relaxation, vector)
+        return self._add(
+            Requirement(form(entries, vector), ">=", given, vector), degree, relaxation
+        )
 
     def solve(
         self, *, time_limit: float = 60, progress: Callable[[str], object] | None = None
@@ -180,32 +178,12 @@ class Program:
         scope.unknowns[label] = generic(label, basis)
         return Expression(scope.unknowns[label], scope)
 
-    def _givens(self, given: object) -> tuple[str, ...]:
-        texts = language.givens(given, self._scope.limits)
-        names = set_of(texts, self._scope.limits).variables
-        if named := [name for name in names if name in self._scope.unknowns]:
-            raise InputError(
-                f"the unknown {named[0]} occurs in a given, where an unknown multiplier would "
-                "multiply it: state that constraint with require"
-            )
-        self._scope.variables.update(names)
-        return texts
-
-    def _add(
-        self,
-        polynomial: Polynomial,
-        relation: Relation,
-        given: object,
-        degree: int | None,
-        relaxation: str | None,
-        vector: tuple[str, ...] = (),
-    ) -> int:
-        _require_relaxation(relaxation)
+    def _add(self, requirement: Requirement, degree: int | None, relaxation: str | None) -> int:
         if degree is not None:
-            self._scope.limits.require("degree", natural(degree, "the degree"))
-        self._requirements.append(
-            Requirement(polynomial, relation, self._givens(given), vector, degree, relaxation)
-        )
+            degree = natural(degree, "the degree")
+            self._scope.limits.require("degree", degree)
+        kind = _relaxation(relaxation)
+        self._requirements.append(requirement._replace(degree=degree, relaxation=kind))
         return len(self._requirements) - 1
 
     def _solve(
@@ -223,12 +201,19 @@ class Program:
                     f"the objective depends on the variable {rest[0]}: substitute or integrate it"
                 )
         scope = self._scope
-        task = partial(solve, self._requirements, objective, sign, tolerance, scope.limits)
-        found = limited(task, time_limit, progress, lambda why: Solution("unknown", reason=why))
-        return found._in(scope)
+        posed = PosedProgram(dict(scope.unknowns), tuple(self._requirements), objective, sign)
+        found = run(partial(_job, posed, tolerance, scope.limits), _STOPPED, time_limit, progress)
+        ray = None if found.ray is None else replace(found.ray, _scope=scope, _posed=posed)
+        return warned(replace(found, ray=ray, _scope=scope, _posed=posed), scope.doubts)
 
 
-def _require_relaxation(relaxation: object) -> None:
-    if relaxation is not None and relaxation not in RELAXATIONS:
-        choices = ", ".join(RELAXATIONS)
+def _job(posed: PosedProgram, tolerance: float, limits: Limits, budget: Budget) -> Job[Solution]:
+    _, requirements, objective, sign = posed
+    return Job(partial(solve, requirements, objective, sign, tolerance, limits), _STOPPED)
+
+
+def _relaxation(relaxation: object) -> Relaxation | None:
+    if relaxation is not None and relaxation not in get_args(Relaxation):
+        choices = ", ".join(get_args(Relaxation))
         raise InputError(f"the relaxation must be one of {choices}, not {relaxation!r}")
+    return cast(Relaxation | None, relaxation)

@@ -18,7 +18,7 @@ from certify.kernel.steps import Block, Identity, Proof
 from certify.optimize.decimals import fraction
 from certify.programs.modelling.calls import quiet
 from certify.programs.modelling.conditions import Representation, form, fresh_vector
-from certify.proof.cases import cases, joined
+from certify.proof.cases import cases
 from certify.proof.lemmas import UNIT
 from certify.runtime.budget import Budget
 from certify.runtime.stages import stage
@@ -36,7 +36,7 @@ def fractions(matrix: fmpq_mat) -> list[list[Fraction]]:
 
 def identity(atom: Atom, representation: Representation, margin: fmpq = UNIT) -> Proof:
     """Refute the negation of an atom. For ">", the representation leaves out the `margin`."""
-    blocks, multiples = representation
+    blocks, multiples = representation.blocks, tuple(representation.multiples)
     negation = atom.negation()
     if atom.relation == ">":
         return (Identity(margin, (), (Block((negation,), (ONE,), (UNIT,)), *blocks), multiples),)
@@ -69,9 +69,6 @@ def branches(facts: Sequence[Fact]) -> list[tuple[Atom, ...]]:
     if len(found) > _MOST_CASES:
         raise InputError(f"the givens fall into more than {_MOST_CASES} cases")
     return found
-
-
-by_cases = joined
 
 
 def quadratic_form(matrix: fmpq_mat, vector: Sequence[str]) -> Polynomial:

@@ -9,6 +9,7 @@ from collections.abc import Collection, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from functools import partial
+from math import inf
 
 from flint import fmpq
 
@@ -53,8 +54,9 @@ class JointIdentity:
         signed: Collection[str] = (),
         objective: Polynomial | None = None,
         prune: bool = True,
+        budget: Budget | None = None,
     ) -> None:
-        self.count = len(conditions)
+        self.count, self._budget = len(conditions), budget or Budget(inf)
         if objective is not None:
             conditions = [*conditions, Condition(objective - monomial([OBJECTIVE]), "=")]
         if not any(split(m)[0] == "" for c in conditions for m in c.polynomial.terms) or not any(
@@ -71,11 +73,12 @@ class JointIdentity:
         self._summands: list[tuple[int, Summand]] = []
         self._multiples: list[tuple[int, Monomial, Atom]] = []
         for k, condition in enumerate(conditions):
+            self._budget.check(heavy=len(condition.polynomial.terms) > 5000)
             self.units.append(units := _units(condition))
             for name, part in by_unknown(in_units(condition.polynomial, units)).items():
                 parts.setdefault(name, {}).update({(f"#{k}", *m): -c for m, c in part.items()})
             facts = tuple(Atom(in_units(p, units), relation) for p, relation in condition.facts)
-            ansatz = _ansatz(condition._replace(facts=facts))
+            ansatz = _ansatz(condition._replace(facts=facts), self._budget)
             tag = monomial([f"#{k}"])
             terms += [term._replace(multiplier=tag * term.multiplier) for term in ansatz.terms]
             free += [tag * multiple for multiple in ansatz.free]
@@ -84,6 +87,7 @@ class JointIdentity:
         constant = GramTerm(Polynomial(parts.pop("")), [()], strict=True)
         self._signed = [name for name in parts if name in signed]
         self.columns = {x: k for k, x in enumerate(x for x in parts if x not in signed)}
+        self._budget.check(heavy=sum(len(t.monomials) ** 2 + 200 for t in terms) > 1e5)
         self.relaxation = Relaxation(
             [constant, *terms, *(GramTerm(Polynomial(parts[x]), [()]) for x in self._signed)],
             [*(Polynomial(parts[x]) for x in self.columns), *free],
@@ -94,7 +98,7 @@ class JointIdentity:
             is_sum = 0 < block.origin <= len(terms)
             family = is_sum and _family(conditions[self._summands[block.origin - 1][0]])
             blocks += weakened(block, family.weakening) if family and family.weakening else [block]
-        self._origins = [block.origin for block in blocks]
+        self.origins = [block.origin for block in blocks]
         self.cone: SpectrahedralCone = replace(
             cone, blocks=[replace(b, origin=k) for k, b in enumerate(blocks)]
         )
@@ -119,6 +123,18 @@ class JointIdentity:
         """The negated objective."""
         return Target(self.columns[OBJECTIVE], -self.unit(self.columns[OBJECTIVE]))
 
+    def positive_terms(self) -> set[int]:
+        """Those that a solution wants nonzero: the constant, and the `signed` unknowns."""
+        first = 1 + len(self._summands)
+        return {0, *range(first, first + len(self._signed))}
+
+    def functionals(self, values: Sequence[fmpq]) -> list[Polynomial]:
+        """A functional on the equations as one for each condition, with its values as terms."""
+        parts: list[dict[Monomial, fmpq]] = [{} for _ in self.units]
+        for (tag, *names), value in zip(self.relaxation.monomials(), values, strict=True):
+            parts[int(tag[1:])][tuple(names)] = value
+        return [in_units(Polynomial(p), units) for p, units in zip(parts, self.units, strict=True)]
+
     def shortened(self, solution: GramSolution, budget: Budget) -> GramSolution:
         units = {k: self.unit(k) for name, k in self.columns.items() if name != OBJECTIVE}
         kept = [self.columns[OBJECTIVE]] if OBJECTIVE in self.columns else []
@@ -130,7 +146,7 @@ class JointIdentity:
         contents = self.relaxation.contents
         blocks: dict[int, list[Block]] = {}
         for squares in solution.squares[1:]:
-            origin = self._origins[squares.origin]
+            origin = self.origins[squares.origin]
             factor = contents[0] / contents[origin]
             if origin > len(self._summands):
                 name = self._signed[origin - len(self._summands) - 1]
@@ -161,7 +177,7 @@ def find(
     short: bool = True,
 ) -> Found | Failure:
     """Exact values that meet the conditions."""
-    system = JointIdentity(conditions, signed)
+    system = JointIdentity(conditions, signed, budget=budget)
     solution = system.solve(budget)
     if isinstance(solution, Failure):
         return solution
@@ -178,7 +194,7 @@ def least(
     conditions: Sequence[Condition], objective: Polynomial, budget: Budget
 ) -> Estimate | None:
     """The numerical supremum of the negated objective, where one is plainly found."""
-    system = JointIdentity(conditions, (), objective)
+    system = JointIdentity(conditions, (), objective, budget=budget)
     found = estimated(system.cone, system.target(), budget)
     return found if found and found.relative_error < 1e-4 else None
 
@@ -220,13 +236,11 @@ def level_of(condition: Condition) -> Level:
     return Level(preordering, _family(condition), degree)
 
 
-def _ansatz(condition: Condition) -> Ansatz:
+def _ansatz(condition: Condition, budget: Budget) -> Ansatz:
     level = level_of(condition)
+    budget.check(heavy=level.build_seconds > 0.05)
     if condition.relation == "=":
         return Ansatz(level.preordering, [], level.preordering.multiples(level.degree))
     if not level.fits_in_memory():
         raise MemoryError
     return Ansatz(level.preordering, *level.parts)
-
-
-System = JointIdentity

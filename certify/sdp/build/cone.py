@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -208,6 +209,15 @@ def pruned(cone: SpectrahedralCone) -> SpectrahedralCone:
     An equation that holds only diagonal entries, all with one sign, makes them zero. Repeating
     this cuts a plain sum of squares to half its Newton polytope, or further.
     """
+    kept = [np.arange(block.size) for block in cone.blocks]
+    for _, fewer in pruning(cone):
+        kept = fewer
+    blocks = [block.on_monomials(k) for block, k in zip(cone.blocks, kept, strict=True) if len(k)]
+    return replace(cone, blocks=blocks)
+
+
+def pruning(cone: SpectrahedralCone) -> Iterator[tuple[Indices, list[Indices]]]:
+    """For each round: the sign of each equation that it uses, and what is left of each block."""
     blocks = cone.blocks
     starts = np.cumsum([0, *(block.size for block in blocks)])
     bases = np.cumsum([0, *(int(block.products.max()) + 1 for block in blocks)])
@@ -234,10 +244,7 @@ def pruned(cone: SpectrahedralCone) -> SpectrahedralCone:
         forced = np.zeros(bases[-1], bool)
         forced[columns[above[rows] != below[rows]]] = True
         if not (alive & forced[square]).any():
-            break
+            return
         alive &= ~forced[square]
-    kept = [
-        np.flatnonzero(alive[start:end]) for start, end in zip(starts, starts[1:], strict=False)
-    ]
-    smaller = [block.on_monomials(k) for block, k in zip(blocks, kept, strict=True) if len(k)]
-    return replace(cone, blocks=smaller)
+        kept = [np.flatnonzero(alive[a:b]) for a, b in zip(starts, starts[1:], strict=False)]
+        yield above.astype(np.intp) - below, kept

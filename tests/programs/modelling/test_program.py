@@ -117,7 +117,7 @@ def test_the_degree_rises_by_itself_unless_it_is_fixed():
         return program.solve()
 
     checked(solve(None))
-    assert solve(2).status == "unknown"
+    assert solve(2).status == "infeasible"
 
 
 def test_a_strict_inequality_excludes_its_optimum():
@@ -128,7 +128,7 @@ def test_a_strict_inequality_excludes_its_optimum():
     assert checked(solution)[0].prove.endswith("> 0")
     assert 1 < solution[t] < 1.0001
     program.require(t <= 1)
-    assert program.solve().status == "unknown"
+    assert program.solve().status == "infeasible"
 
 
 def test_the_other_endings():
@@ -140,7 +140,7 @@ def test_the_other_endings():
     assert program.maximize(7).objective == 7
     program.sos(-t - 1)
     solution = program.solve()
-    assert not solution and "infeasible" in solution.reason
+    assert not solution and solution.status == "infeasible"
     with pytest.raises(InputError, match="no values"):
         solution[t]
     assert Program().solve()

@@ -1,0 +1,1 @@
+"""Optimisation over measures: the generalised problem of moments."""

@@ -1,0 +1,136 @@
+"""The answers of SOS programs."""
+
+import pytest
+from tampering import GONE, accepted, edited, envelope, rejected, stored, words
+
+from certify.kernel.errors import LimitError
+
+SOLVED, FEASIBLE, INFEASIBLE, UNBOUNDED = (
+    f"program.{label}" for label in ("solved", "feasible", "infeasible", "unbounded")
+)
+FIRST = "problem.constraints.0"
+
+
+def test_the_words():
+    assert words(stored(SOLVED)) == [
+        "find the numbers t",
+        "require -t + x >= 0 given (0 <= x and x <= 1) or x = 3 (putinar)",
+        "maximize t",
+        "solved: these values meet every constraint",
+        "  t = 0",
+        "the objective is 0",
+        "no solution with identities of degree 2/2 has an objective better than 0",
+    ]
+    assert words(stored(FEASIBLE)) == [
+        "find the numbers p_0, p_1",
+        "where p = p_1*x + p_0",
+        "require p_1*x + p_0 - 2*x - 1 = 0 (putinar)",
+        "require p_0*v1^2 + 2*v1*v2 + v2^2 >= 0, as a form in v1, v2 (putinar)",
+        "solved: these values meet every constraint",
+        "  p = 2*x + 1",
+    ]
+    assert words(stored(UNBOUNDED))[3:] == [
+        "unbounded: these values meet every constraint",
+        "  t = 13/5",
+        "and do so plus any positive multiple of these, which change the objective by 1",
+        "  t = 1",
+    ]
+    infeasible = "infeasible: no values meet the constraints with identities of degree 0"
+    assert words(stored(INFEASIBLE))[-1] == infeasible
+    assert "functionals" in accepted(stored(INFEASIBLE)).audit.notes[0]
+    purposes = [purpose for purpose, _ in accepted(stored(UNBOUNDED)).audit.proofs]
+    assert purposes == ["constraint 1", "constraint 1 along the ray"]
+
+
+@pytest.mark.parametrize(
+    ("name", "path", "value", "cause"),
+    [
+        (SOLVED, "answer.bound", "-1/1000000", "is positive"),
+        (SOLVED, "answer.objective", "1/1000000", "wrong objective"),
+        (SOLVED, "answer.values.t", "1/1000000", "the proof of constraint 1 fails"),
+        (SOLVED, "answer.values.s", "1", "keys"),
+        (SOLVED, "answer.bound", GONE, "keys"),
+        (SOLVED, "answer.degrees", [["2"]], "has no degree"),
+        (SOLVED, "answer.degrees", [[]], "has no degree"),
+        (SOLVED, "answer.degrees", [["2", "2", "2"]], "more degrees than cases"),
+        (SOLVED, "answer.degrees", [], "a list of 1"),
+        (SOLVED, "evidence.functionals", [["4", "0"]], "a list of 3"),
+        (SOLVED, "evidence.functionals", [["4", "t", "4"]], "not a variable"),
+        (SOLVED, "evidence.functionals", [["0", "4", "4"]], "multiples of an equation"),
+        (SOLVED, "evidence.bases", [[["1", "0"], ["0", "1"]]] * 2, "more bases"),
+        (SOLVED, "problem.minimize", "t", "one objective"),
+        (SOLVED, "problem.maximize", "t + x", "the objective varies"),
+        (SOLVED, "problem.maximize", "t^2", "multiplied"),
+        (SOLVED, f"{FIRST}.polynomial", "x - t*t", "multiplied"),
+        (SOLVED, f"{FIRST}.given", ["x >= t"], "share a name"),
+        (SOLVED, f"{FIRST}.vector", ["x"], "share a name"),
+        (SOLVED, f"{FIRST}.vector", ["t"], "share a name"),
+        (SOLVED, f"{FIRST}.vector", ["v"], "no quadratic form"),
+        (SOLVED, f"{FIRST}.sign", "!=", "expected one of"),
+        (SOLVED, f"{FIRST}.relaxation", "any", "expected one of"),
+        (FEASIBLE, "answer.bound", "0", "keys"),
+        (FEASIBLE, "answer.objective", "0", "keys"),
+        (FEASIBLE, "answer.values.p_1", "3", "the proof of constraint 1 fails"),
+        (FEASIBLE, "problem.unknowns", {"p q": "p_0"}, "not the name"),
+        (INFEASIBLE, f"{FIRST}.polynomial", "t*v1^2 + 2*v1*v2 + v2^2", "is positive"),
+        (INFEASIBLE, f"{FIRST}.sign", ">", "expected one of"),
+        (UNBOUNDED, "problem.maximize", "-t", "does not improve"),
+        (UNBOUNDED, "problem.maximize", "1", "does not improve"),
+        (UNBOUNDED, "problem.maximize", GONE, "does not improve"),
+        (UNBOUNDED, "answer.ray.t", "2", "along the ray fails"),
+        (UNBOUNDED, "answer.values.t", "1", "the proof of constraint 1 fails"),
+    ],
+)
+def test_a_forgery_is_rejected(name, path, value, cause):
+    rejected(edited(stored(name), path, value), cause)
+
+
+def test_the_sense_of_the_objective_counts():
+    for name in (SOLVED, UNBOUNDED):
+        turned = edited(edited(stored(name), "problem.maximize", GONE), "problem.minimize", "t")
+        rejected(turned)
+        assert accepted(edited(turned, "problem.minimize", "-t"))
+    assert accepted(edited(stored(UNBOUNDED), "problem.maximize", "t/1000 - 5"))
+
+
+def test_values_need_no_bound():
+    document = stored(SOLVED)
+    for path in ("answer.bound", "answer.degrees", "evidence.functionals", "evidence.bases"):
+        document = edited(document, path, GONE)
+    assert words(document)[-1] == "the objective is 0"
+
+
+def one_constraint(polynomial, proof, given=(), sign=">="):
+    constraint = {"polynomial": polynomial, "sign": sign, "given": list(given), "vector": []}
+    constraints = [{**constraint, "relaxation": "putinar"}]
+    problem = {"coefficients": [], "unknowns": {}, "constraints": constraints}
+    return envelope("program", problem, {"status": "solved", "values": {}}, {"proofs": [proof]})
+
+
+def identity(strict, facts, square):
+    block = {"facts": facts, "basis": [square], "weights": ["1"]}
+    return {"rule": "identity", "weight": "1", "strict": strict, "blocks": [block]}
+
+
+def test_without_givens_the_proof_must_be_a_sum_of_squares():
+    plain = identity(["0"], [], "x")
+    assert accepted(one_constraint("x^2", [plain]))
+    split = {"rule": "split", "polynomial": "x", "relation": ">=", "otherwise": [plain]}
+    rejected(one_constraint("x^2", [split, plain]), "a sum of squares")
+    assert accepted(one_constraint("x^2", [split, plain], ["not false"]))
+    # These multiply by the negated claim: (-1)^2 + (-1)*1 = 0, and 1 + (-1)*1 = 0.
+    rejected(one_constraint("1", [identity(["0", "0"], ["0"], "1")]), "a sum of squares")
+    rejected(one_constraint("1", [identity([], ["0"], "1")]), "a sum of squares")
+    rejected(one_constraint("x^2", [identity(["0"] * 3, [], "x^3")]), "a sum of squares")
+    rejected(one_constraint("1", [identity(["0"], ["0", "0"], "1")]), "a sum of squares")
+    assert accepted(one_constraint("1", [identity([], ["0"], "1")], sign=">"))
+
+
+def test_unknown_asserts_nothing():
+    document = envelope("program", stored(SOLVED)["problem"], {"status": "unknown"})
+    assert words(document)[2:] == ["maximize t", "unknown: nothing is asserted"]
+
+
+def test_a_degree_has_its_limit():
+    with pytest.raises(LimitError, match="degree"):
+        accepted(edited(stored(INFEASIBLE), "answer.degrees", [["99999999"]]))
