@@ -7,8 +7,9 @@ import scipy.sparse
 import sympy
 from flint import fmpq
 
-from certify import InputError, language
+from certify import InputError, ReadingWarning, language
 
+pytestmark = pytest.mark.filterwarnings("error::certify.ReadingWarning")
 ROWS = [[1, -0.1], [-0.1, 2]]
 EXACT = [[fmpq(1), fmpq(-1, 10)], [fmpq(-1, 10), fmpq(2)]]
 
@@ -37,6 +38,31 @@ EXACT = [[fmpq(1), fmpq(-1, 10)], [fmpq(-1, 10), fmpq(2)]]
         "[[ 1.  -0.1]\n [-0.1  2. ]]",
         "{{1, -1/10}, {-1/10, 2}}",
         "\\begin{pmatrix} 1 & -0.1 \\\\ -0.1 & 2 \\end{pmatrix}",
+        '"","V1","V2"\n"1",1,-0.1\n"2",-0.1,2',
+        '"";"V1";"V2"\n"1";1;-0,1\n"2";-0,1;2',
+        '"V1" "V2"\n"1" 1 -0.1\n"2" -0.1 2',
+        "     [,1] [,2]\n[1,]  1.0 -0.1\n[2,] -0.1  2.0",
+        "        a    b\n[1,]  1.0 -0.1\n[2,] -0.1  2.0",
+        "     0    1\n0  1.0 -0.1\n1 -0.1  2.0",
+        "     0    1\na  1.0 -0.1\nb -0.1  2.0",
+        "      0    1\nid          \n0   1.0 -0.1\n1  -0.1  2.0",
+        "     a    b\n0  1.0 -0.1\n1 -0.1  2.0\n\n[2 rows x 2 columns]",
+        "      a    b\nid          \na   1.0 -0.1\nb  -0.1  2.0",
+        ",a,b\n0,1.0,-0.1\n1,-0.1,2.0",
+        ",a,b\n3,1.0,-0.1\n7,-0.1,2.0",
+        "id,a,b\na,1.0,-0.1\nb,-0.1,2.0",
+        "Costs [2024]\n1,-0.1\n-0.1,2",
+        "array([[ 1. , -0.1],\n       [-0.1,  2. ]], dtype=float32)",
+        "Matrix([[1, -1/10], [-1/10, 2]])",
+        r"2\begin{pmatrix}0.5&-0.05\\-0.05&1\end{pmatrix}",
+        r"-\begin{pmatrix}-1&0.1\\0.1&-2\end{pmatrix}",
+        "-\n\\begin{bmatrix}\n-1 & 0.1 \\\\\n0.1 & -2\n\\end{bmatrix}",
+        r"$A = \frac{1}{10} \begin{pmatrix} 10 & -1 \\ -1 & 20 \end{pmatrix}.$",
+        r"\[ \left(\begin{array}{cc} 1 & -\frac{1}{10} \\ -0.1 & 2 \end{array}\right) \]",
+        "The matrix\n0.1*[10 -1; -1 20]",
+        "A = [10 -1; -1 20]/10;",
+        "-[[-1, 0.1], [0.1, -2]]",
+        "A =\n\n   1.0e-01 *\n\n   10   -1\n   -1   20\n",
         '[[1, -0.1],\n ["-1/10", 2]]',
         '{"name": "A", "matrix": [[1, -0.1], [-1e-1, 2]]}',
     ],
@@ -83,6 +109,15 @@ def test_objects(value):
         ("0,5;1.234\n1.234;1", "1.234 could be"),
         ("1,2\n2,1e999999999", "limit on digits"),
         ("", "no rows"),
+        ("-a,b,b\nb,1,0\nb,0,1", "row 1, column 1 .*'-a' is not a rational"),
+        (r"k\begin{pmatrix}1&0\\0&1\end{pmatrix}", "only a rational factor"),
+        (r"1-\begin{pmatrix}1&0\\0&1\end{pmatrix}", "only a rational factor"),
+        (r"\begin{pmatrix}1&0\\0&2\end{pmatrix}^{-1}", "only a rational factor"),
+        (r"\begin{pmatrix}1&0\end{pmatrix}\\\begin{pmatrix}0&1\end{pmatrix}", "one matrix"),
+        ("[1 0; 0 1] - 2", "only a rational factor"),
+        ("[1 0; 0 1]*2-1", "only a rational factor"),
+        ("inv([1 0; 0 2])", "only a rational factor"),
+        ("   0  ...  9\n0  1  ...  0\n9  0  ...  1", "left out in printing"),
         ("[[1, 2], [2, 1]", "not valid JSON"),
         ("[[1, null], [2, 1]]", "row 1, column 2"),
         ("[" * 100_000, "nesting"),
@@ -108,3 +143,12 @@ def test_a_square_matrix_need_not_be_symmetric():
 def test_grouped_digits():
     assert language.matrix('"1,234.5",0\n0,1')[0][0] == fmpq(2469, 2)
     assert language.matrix("1.234,5;0\n0;1,125") == [[fmpq(2469, 2), 0], [0, fmpq(9, 8)]]
+
+
+def test_a_border_of_letters_may_be_entries():
+    with pytest.warns(ReadingWarning, match="read as labels"):
+        assert language.matrix("a,b,c\nb,1,0\nc,0,1") == [[1, 0], [0, 1]]
+
+
+def test_a_transpose_is_taken():
+    assert language.matrix("[0 1; -2 3]'", symmetric=False) == [[0, -2], [1, 3]]
