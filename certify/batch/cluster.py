@@ -76,7 +76,7 @@ class Cluster:
             yield
         except Exception as error:
             raise OSError(
-                f"the cluster at {self.address} failed ({error!r}); make sure that it is up "
+                f"the cluster at {self.address} failed ({type(error).__name__}); make sure that it is up "
                 "and has certify on every node, and run again to resume"
             ) from error
 

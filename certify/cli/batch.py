@@ -3,14 +3,18 @@
 from __future__ import annotations
 
 import json
+import logging
 import math
 import sys
 from argparse import ArgumentParser, ArgumentTypeError, Namespace
+from collections.abc import Iterator
+from contextlib import contextmanager
 from itertools import islice
 
 from certify import batch
 from certify.cli import options, progress
 from certify.cli.prove import worst
+from certify.kernel.errors import InputError
 
 _SHOWN = 5  # errors
 
@@ -33,7 +37,7 @@ def configure(parser: ArgumentParser) -> None:
 
 
 def run(arguments: Namespace) -> int:
-    with progress.display(arguments.verbose) as report:
+    with progress.display(arguments.verbose) as report, _in_one_line(arguments):
         summary = batch.run(
             arguments.rows,
             arguments.output,
@@ -55,6 +59,20 @@ def run(arguments: Namespace) -> int:
         fields["unused_keys"] = summary.unused
     print(json.dumps(options.with_doubts(arguments, fields)) if arguments.json else summary)
     return options.EXIT_STATUS[status]
+
+
+@contextmanager
+def _in_one_line(arguments: Namespace) -> Iterator[None]:
+    """Dask logs a lost scheduler at length, and our own message says all that helps."""
+    before = logging.root.manager.disable
+    if arguments.scheduler and not arguments.verbose:
+        logging.disable()
+    try:
+        yield
+    except OSError as error:
+        raise InputError(str(error)) from None
+    finally:
+        logging.disable(before)
 
 
 def _gigabytes(text: str) -> int:

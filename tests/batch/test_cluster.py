@@ -1,6 +1,7 @@
 """A real `dask scheduler` and two `dask worker`s, on the loopback address only."""
 
 import json
+import logging
 import subprocess
 import sys
 import time
@@ -13,6 +14,7 @@ import pytest
 import certify
 from certify import InputError, batch
 from certify.batch.cluster import Cluster
+from certify.cli import main
 
 distributed = pytest.importorskip("distributed")
 
@@ -88,3 +90,18 @@ def test_without_dask_the_message_names_the_extra(tmp_path, monkeypatch):
     monkeypatch.setitem(sys.modules, "distributed", None)
     with pytest.raises(InputError, match=r"\[dask\]"):
         batch.run([{"prove": "1 > 0"}], tmp_path, scheduler="tcp://127.0.0.1:8786")
+
+
+def test_a_lost_scheduler_is_one_line(tmp_path, monkeypatch, capsys, caplog):
+    def lost():
+        logging.getLogger("distributed.client").error("Failed to reconnect")
+        raise distributed.comm.CommClosedError("in <TCP (closed)>")
+
+    monkeypatch.setattr(distributed, "Client", lambda *_, **__: Mock(nthreads=lost))
+    monkeypatch.setattr(distributed, "as_completed", Mock())
+    monkeypatch.setattr(logging.getLogger("distributed"), "propagate", True)
+    (tmp_path / "rows").write_text('{"prove": "1 > 0"}')
+    words = ["batch", str(tmp_path / "rows"), "-o", str(tmp_path / "out"), "--scheduler", "mock"]
+    assert main(words) == 2
+    (line,) = capsys.readouterr().err.splitlines()
+    assert line.startswith("certify: the cluster at mock failed") and not caplog.records
