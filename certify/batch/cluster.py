@@ -76,8 +76,8 @@ class Cluster:
             yield
         except Exception as error:
             raise OSError(
-                f"the cluster at {self.address} failed ({type(error).__name__}); make sure that it is up "
-                "and has certify on every node, and run again to resume"
+                f"the cluster at {self.address} failed ({type(error).__name__}); make sure that "
+                "it is up and has certify on every node, and run again to resume"
             ) from error
 
 

@@ -124,6 +124,6 @@ def solve_script(path: str, arguments: Namespace) -> int:
         )
     if not arguments.json:
         reasons = [each.result.reason for each in (*answer.earlier, answer) if each.result.reason]
-        for line in dict.fromkeys(reasons):
+        for line in (*dict.fromkeys(reasons), *map("warning: {}".format, answer.result.warnings)):
             print(line, file=sys.stderr)
     return options.finish(arguments, answer, answer.as_dict(), answer.result.certificate)

@@ -16,7 +16,7 @@ from certify.kernel.statement import Problem, Statement
 from certify.kernel.steps import Proof
 from certify.points.refute import counterexample, sides
 from certify.proof import conditions
-from certify.proof.lemmas import needs
+from certify.proof.walk import needs
 from certify.prover.piecewise import by_pieces
 from certify.results import Result, Status
 from certify.runtime.budget import Budget, Monitor, OutOfTime
@@ -129,11 +129,7 @@ def _search(problem: Problem, context: Context) -> Proof | None:
         return None
 
     def attempt() -> Search:
-        goal = problem.negated_claim[0] if len(problem.negated_claim) == 1 else None
-        branch = Branch(problem.facts, goal)
-        if context.options == Options() and (read := by_reading(problem, branch, context.budget)):
-            return read
-        proof = yield from by_pieces(problem, context) or refute(branch, context)
+        proof = yield from _proof_search(problem, context)
         if proof is None:
             look(1, context.budget)
             look(2, context.budget.share(0.9 if context.options == Options() else 0.05))
@@ -141,6 +137,18 @@ def _search(problem: Problem, context: Context) -> Proof | None:
 
     look(0, context.budget)
     return run(race([attempt(), hunt()]), context.budget)
+
+
+def _proof_search(problem: Problem, context: Context) -> Search:
+    if problem.applications:
+        from certify.elementary import search
+
+        return (yield from search.refute(problem, context))
+    goal = problem.negated_claim[0] if len(problem.negated_claim) == 1 else None
+    branch = Branch(problem.facts, goal)
+    if context.options == Options() and (read := by_reading(problem, branch, context.budget)):
+        return read
+    return (yield from by_pieces(problem, context) or refute(branch, context))
 
 
 def _completions(point: Point, problem: Problem) -> Iterator[Point]:

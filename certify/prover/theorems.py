@@ -9,7 +9,7 @@ from fractions import Fraction
 from itertools import islice, product
 from typing import NamedTuple
 
-from flint import fmpq_poly
+from flint import fmpq, fmpq_poly
 
 from certify.algebra.numbers import Point
 from certify.kernel.errors import Limits
@@ -24,6 +24,7 @@ from certify.results import Result, Status
 from certify.runtime.budget import Budget, OutOfTime
 from certify.runtime.expansion import expand
 from certify.search.schedule import Options
+from certify.terms.closed import ClosedPoint
 from certify.terms.evaluation import Undecided, Undefined, refutes
 
 _SMALL: tuple[int | Fraction, ...] = (1, 0, -1, 2, Fraction(1, 2), 3, -2)
@@ -45,7 +46,7 @@ def verdict(theorem: Translation, options: Options, limits: Limits, budget: Budg
             return found
     result = decide(theorem.statement, budget, options, limits)
     if result._point is not None:
-        reason = "A counterexample was found, but none with rational values for the variables in ℚ."
+        reason = "The translation fails at a point, but not at one with the types of the theorem."
         unknown = described(Result(Status.UNKNOWN, theorem.statement, reason=reason), theorem)
         return at_point(theorem, result._point, limits, budget) or Verdict(unknown, {})
     if result.certificate is not None:
@@ -59,8 +60,7 @@ def described(result: Result, theorem: Translation) -> Result:
 
 def at_point(theorem: Translation, point: Point, limits: Limits, budget: Budget) -> Verdict | None:
     """The refutation of the case of the theorem that the point lies in, if it is one."""
-    zero = fmpq_poly([])
-    point = Point(point.field, {x: point.coordinates.get(x, zero) for x in theorem.variables})
+    point = _restricted(point, list(theorem.variables))
     rational = {x for x, variable in theorem.variables.items() if variable.kind is Numbers.RATIONAL}
     with suppress(Undecided, Undefined):
         case = Case(point)
@@ -73,6 +73,14 @@ def at_point(theorem: Translation, point: Point, limits: Limits, budget: Budget)
                 replace(result, theorem=theorem.source, notes=tuple(notes)), case.failing
             )
     return None
+
+
+def _restricted(point: Point, names: list[str]) -> Point:
+    """A variable that the statement has lost may be anything."""
+    if isinstance(point, ClosedPoint):
+        values = {x: point.values.get(x, fmpq(0)) for x in names}
+        return ClosedPoint(values, {x: point.near.get(x, 0) for x in names})
+    return Point(point.field, {x: point.coordinates.get(x, fmpq_poly([])) for x in names})
 
 
 def checked_for_vacuity(result: Result, limits: Limits, budget: Budget) -> Result:

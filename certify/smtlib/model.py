@@ -3,30 +3,38 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
+from contextlib import suppress
 from fractions import Fraction
+from functools import partial
 from typing import Any
 
 from flint import fmpq, fmpq_poly, fmpz
 
-from certify.algebra.fields import Field, isolate
-from certify.algebra.numbers import Point, exact, signs_of
+from certify.algebra.fields import Field, isolate, midpoint
+from certify.algebra.numbers import Point
+from certify.kernel.syntax import Node
 from certify.smtlib.script import Query
-from certify.smtlib.terms import Sort, Vertex
+from certify.smtlib.terms import Op, Sort, Vertex
+from certify.terms.closed import ClosedPoint
+from certify.terms.evaluation import Evaluation, Undecided, Undefined, Value
 
 _SIMPLE = re.compile(r"[A-Za-z~!@$%^&*_+=<>.?/][A-Za-z0-9~!@$%^&*_+=<>.?/-]*")
 _RESERVED = ("!", "_", "as", "let", "exists", "forall", "match", "par", "assert", "push", "pop")
-_ZERO = fmpq_poly([])
+_HEADS = {"pi": "real.pi", "negative": "-", "inverse": "/ 1.0", "pow": "^"}
+_ZERO = fmpq(0)
 
 
 class Model:
-    """Values for the declared names, and for each x/0 that the script computes with them."""
+    """Values for the declared names, and for each x/0 or sqrt(-1) that the script computes.
+
+    Raises `Undecided` if a sign cannot be settled.
+    """
 
     def __init__(self, query: Query, names: Mapping[int, str], point: Point) -> None:
-        self.query, self.field = query, point.field
-        # A variable that no assertion uses may be anything.
-        self.chosen = {node: point.coordinates.get(name, _ZERO) for node, name in names.items()}
-        self.by_zero: list[tuple[fmpq_poly, fmpq_poly]] = []
+        self.query, self.names, self.point = query, names, point
+        self.numbers = Evaluation(point)
+        self.unspecified: dict[tuple[Op, fmpq], list[tuple[Value, Value]]] = {}
         self.values: dict[int, Any] = {}
         self.extend([*query.variables.values(), *query.assertions])
 
@@ -39,70 +47,110 @@ class Model:
             if node not in self.values:
                 self.values[node] = self.evaluate(node, graph.nodes[node])
 
+    def chosen(self, node: int) -> Value:
+        """A variable that no assertion uses may be anything."""
+        return self.numbers.variables.get(self.names.get(node, ""), _ZERO)
+
     def evaluate(self, node: int, term: Vertex) -> Any:
-        args = [self.values[arg] for arg in term.args]
+        args, numbers = [self.values[arg] for arg in term.args], self.numbers
         match term.op:
             case "number":
-                return fmpq_poly([term.number])
+                return term.number
             case "variable" | "parameter":
-                value = self.chosen[node]
-                return self.field.sign(value) > 0 if term.sort is Sort.BOOL else value
+                value = self.chosen(node)
+                return numbers.sign(value) > 0 if term.sort is Sort.BOOL else value
             case "true" | "false":
                 return term.op == "true"
             case "not":
                 return not args[0]
-            case "and":
-                return all(args)
-            case "or":
-                return any(args)
+            case "and" | "or":
+                return numbers.junction(term.op, args)
             case "ite":
                 return args[1] if args[0] else args[2]
             case "=" | "<" | "<=" | ">" | ">=":
-                return self.field.sign(args[0] - args[1]) in signs_of(term.op)
+                return numbers.comparison(term.op, *args)
             case "+":
-                return sum(args, _ZERO)
+                return numbers.sum(args)
             case "-":
-                return -args[0]
-            case "abs":
-                return args[0] * self.field.sign(args[0])
+                return numbers.negative(*args)
             case "*":
-                return self.product(args)
-            case "^":
-                return self.product(args * int(term.number.p))
+                return numbers.product(args)
+            case "abs":
+                return numbers.absolute(*args)
+            case "min" | "max":
+                return numbers.extremum(term.op, args)
+            case "pi":
+                return numbers.pi()
+            case "^" | "root":
+                return self.anywhere(node, term, lambda: numbers.power(args[0], term.number))
             case "/":
-                if not args[1]:
-                    return self.over_zero(args[0], self.chosen.get(node, _ZERO))
-                return self.product([args[0], self.field.inverse(args[1])])
+                return self.anywhere(
+                    node, term, lambda: numbers.product([args[0], numbers.inverse(args[1])])
+                )
+            case "pow":
+                return self.anywhere(node, term, partial(numbers.real_power, *args))
+            case "exp" | "sin" | "cos" | "atan" | "sinh" | "cosh" | "tanh":
+                return numbers.elementary(term.op, *args)
+            case "log" | "tan" | "asin" | "acos":
+                return self.anywhere(node, term, partial(numbers.elementary, term.op, *args))
 
-    def product(self, factors: list[fmpq_poly]) -> fmpq_poly:
-        product = fmpq_poly([1])
-        for factor in factors:
-            product = product * factor % self.field.minimal
-        return product
+    def anywhere(self, node: int, term: Vertex, compute: Callable[[], Value]) -> Value:
+        """Outside a domain, the first value proposed for an argument stands, as for a function."""
+        with suppress(Undefined):
+            return compute()
+        table = self.unspecified.setdefault((term.op, term.number), [])
+        argument = self.values[term.args[0]]
+        for known, value in table:
+            if not self.numbers.compare(known, argument):
+                return value
+        table.append((argument, self.chosen(node)))
+        return table[-1][1]
 
-    def over_zero(self, dividend: fmpq_poly, proposed: fmpq_poly) -> fmpq_poly:
-        """The first value proposed for a dividend stands, so that division is a function."""
-        for known, quotient in self.by_zero:
-            if known == dividend:
-                return quotient
-        self.by_zero.append((dividend, proposed))
-        return proposed
+    def warnings(self) -> tuple[str, ...]:
+        names = sorted({op for op, _ in self.unspecified if op != "/"})
+        line = (
+            "the model takes {} outside its domain, where any value is allowed; assert the domain"
+        )
+        return tuple(map(line.format, names))
 
     def assignment(self) -> dict[str, Any]:
-        values = {symbol: self.values[node] for symbol, node in self.query.variables.items()}
-        return {x: v if isinstance(v, bool) else exact(self.field, v) for x, v in values.items()}
+        numbers = self.point.exact()
+        return {
+            symbol: value
+            if isinstance(value := self.values[node], bool)
+            else numbers.get(self.names[node], Fraction(0))
+            for symbol, node in self.query.variables.items()
+        }
 
     def written(self, node: int) -> str:
         """The value of any term, in SMT-LIB form."""
         self.extend([node])
         value = self.values[node]
-        return str(value).lower() if isinstance(value, bool) else _number(self.field, value)
+        if isinstance(value, bool):
+            return str(value).lower()
+        terms = self.point.terms if isinstance(self.point, ClosedPoint) else {}
+        term = None if isinstance(value, fmpq) else terms.get(self.names.get(node, ""))
+        return self.number(value) if term is None else _term(term)
+
+    def number(self, value: Value) -> str:
+        """A decimal that ends in ? is rounded, as in Z3."""
+        if isinstance(value, fmpq):
+            return numeral(value)
+        if isinstance(value, fmpq_poly):
+            return _root_object(self.point.field, value)
+        near = midpoint(self.numbers.ball(value, 128))
+        whole, decimals = divmod((abs(near) * 10**20).floor(), 10**20)
+        size = f"{whole}.{str(decimals).zfill(20)}?"
+        return f"(- {size})" if near < 0 else size
 
     def reply(self, request: dict[str, int] | str) -> str:
         """What a `get-value` prints."""
         if isinstance(request, str):
             return '(error "{}")'.format(request.replace('"', '""'))
-        pairs = [f"({text} {self.written(node)})" for text, node in request.items()]
+        try:
+            pairs = [f"({text} {self.written(node)})" for text, node in request.items()]
+        except Undecided:
+            return '(error "a sign could not be settled")'
         return "({})".format("\n ".join(pairs))
 
     def __str__(self) -> str:
@@ -113,8 +161,8 @@ class Model:
             )
             sort = self.query.graph.nodes[node].sort
             lines.append(f"  (define-fun {name} () {sort} {self.written(node)})")
-        if self.by_zero:
-            pairs = [[_number(self.field, value) for value in pair] for pair in self.by_zero]
+        if by_zero := self.unspecified.get(("/", _ZERO)):
+            pairs = [list(map(self.number, pair)) for pair in by_zero]
             table = "".join(f"(ite (= x {dividend}) {quotient} " for dividend, quotient in pairs)
             lines.append(f"  (define-fun /0 ((x Real) (y Real)) Real {table}0.0{')' * len(pairs)})")
         return "\n".join(["(", *lines, ")"])
@@ -126,10 +174,17 @@ def numeral(value: fmpq | Fraction) -> str:
     return f"(- {size})" if value < 0 else size
 
 
-def _number(field: Field, element: fmpq_poly) -> str:
+def _term(node: Node) -> str:
+    """A closed term, such as pi/3."""
+    if node.op == "number":
+        return numeral(node.number)
+    args = [*map(_term, node.args), *[numeral(node.number)] * (node.op == "^")]
+    head = _HEADS.get(node.op, node.op)
+    return f"({head} {' '.join(args)})" if args else head
+
+
+def _root_object(field: Field, element: fmpq_poly) -> str:
     """An irrational number is written as Z3 does: a polynomial, and which of its real roots."""
-    if element.degree() < 1:
-        return numeral(element[0])
     minimal = field.minimal_polynomial(element)
     index = 1 + sum(field.sign(element - high) > 0 for _, high in isolate(minimal))
     terms = []

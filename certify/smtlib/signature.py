@@ -5,28 +5,17 @@ from __future__ import annotations
 import re
 from functools import partial, reduce
 from itertools import combinations, pairwise
-from typing import Literal, NamedTuple
+from typing import Literal, NamedTuple, get_args
 
 from flint import fmpq, fmpz
 
 from certify.smtlib.reader import Bracket, Expression, Word, error, items, keyword, symbol
-from certify.smtlib.terms import Arithmetic, Graph, Op, Order, Sort, Vertex
+from certify.smtlib.terms import Arithmetic, Graph, Op, Order, Sort, Total, Vertex
 from certify.terms.fold import Junction
 
-Operator = Literal[
-    "true",
-    "false",
-    "not",
-    "and",
-    "or",
-    "=>",
-    "xor",
-    "ite",
-    "distinct",
-    "to_real",
-    Arithmetic,
-    Order,
-]
+Unary = Literal["sqrt", "log", "tan", "asin", "acos", "sec", "csc", "cot"]
+Logical = Literal["true", "false", "not", "and", "or", "=>", "xor", "ite", "distinct"]
+Operator = Literal[Logical, "to_real", Arithmetic, Order, Total, Unary]
 
 
 class _Rank(NamedTuple):
@@ -47,19 +36,30 @@ _STANDARD = (
     *(_Rank("=>", Sort.BOOL, 2), _Rank("xor", Sort.BOOL, 2), _Rank("ite", None, 3, 3)),
     *(_Rank("true", None, 0, 0), _Rank("false", None, 0, 0)),
 )
+_ELEMENTARY: tuple[Total, ...] = ("exp", "sin", "cos", "atan", "sinh", "cosh", "tanh")
 # A script may give these names a meaning of its own.
 _EXTENSIONS = (
     _Rank("abs", Sort.REAL, 1, 1),
     _Rank("to_real", Sort.REAL, 1, 1),
     _Rank("^", Sort.REAL, 2, 2),
+    *(_Rank("pi", None, 0, 0), _Rank("min", Sort.REAL, 2), _Rank("max", Sort.REAL, 2)),
+    *(_Rank(name, Sort.REAL, 1, 1) for name in (*get_args(Unary), *_ELEMENTARY)),
 )
 _RANKS: dict[str, _Rank] = {rank.operator: rank for rank in (*_STANDARD, *_EXTENSIONS)}
-_NUMBER = re.compile(r"(-?[0-9]+)(?:\.([0-9]*))?")
+_ALIASES = {
+    "real.pi": "pi",
+    "pow": "^",
+    "ln": "log",
+    "arcsin": "asin",
+    "arccos": "acos",
+    "arctan": "atan",
+}
+_RANKS |= {alias: _RANKS[name] for alias, name in _ALIASES.items()}
+_NUMBER = re.compile(r"(-?[0-9]+)(?:\.([0-9]*))?(?:[eE]([-+]?[0-9]{1,9}))?")
 _RESERVED = ("let", "!", "_", "as", "forall", "exists")  # between bars, each is a plain name
 _UNSUPPORTED = {
     **dict.fromkeys(("forall", "exists"), "quantifiers are"),
     **dict.fromkeys(("div", "mod", "rem", "to_int", "is_int"), "integer arithmetic is"),
-    **dict.fromkeys(("sin", "cos", "tan", "exp", "log", "real.pi"), "transcendental functions are"),
     **dict.fromkeys(("select", "store"), "arrays are"),
     **dict.fromkeys(("_", "as"), "indexed and qualified names are"),
 }
@@ -174,10 +174,9 @@ class Signature:
                 raise error(word, f"{name} takes ({' '.join(wanted)}), not ({' '.join(sorts)})")
             return self.graph.substitute(macro.body, macro.parameters, args) if args else macro.body
         if literal and not args:
-            self.graph.limits.require("digits", len(name))
-            whole, decimals = literal[1], literal[2] or ""
-            value = fmpq(fmpz(whole + decimals), fmpz(10) ** len(decimals))
-            return self.graph.add(Vertex("number", Sort.REAL, number=value))
+            whole, decimals, shift = literal[1], literal[2] or "", int(literal[3] or 0)
+            self.graph.limits.require("digits", len(name) + abs(shift))
+            return self.number(fmpz(whole + decimals) * fmpq(10) ** (shift - len(decimals)))
         return self.operation(word, _operator(word, sorts), args)
 
     def operation(self, word: Word, operator: Operator, args: list[int]) -> int:
@@ -210,18 +209,43 @@ class Signature:
                 return self.real("+", args[0], *(self.real("-", arg) for arg in args[1:]))
             case "/":
                 return reduce(partial(self.real, "/"), args)
-            case "abs":
+            case "abs" | "pi" | "exp" | "log" | "sin" | "cos" | "tan" | "asin" | "acos" | "atan":
                 return self.real(operator, *args)
+            case "sinh" | "cosh" | "tanh" | "min" | "max":
+                return self.real(operator, *args)
+            case "sec" | "csc" | "cot":
+                top = self.real("cos", *args) if operator == "cot" else self.number(fmpq(1))
+                return self.real("/", top, self.real("cos" if operator == "sec" else "sin", *args))
+            case "sqrt":
+                return self.graph.add(Vertex("root", Sort.REAL, tuple(args), number=fmpq(1, 2)))
             case "^":
                 return self.power(word, *args)
 
     def power(self, word: Word, base: int, exponent: int) -> int:
-        """Solvers disagree on other exponents, and on 0^0."""
-        value = self.graph.nodes[exponent].number
-        if self.graph.nodes[exponent].op != "number" or value.q != 1 or value < 1:
-            raise error(word, "^ is supported only with a positive whole number as its exponent")
-        self.graph.limits.require("degree", int(value.p))
-        return self.graph.add(Vertex("^", Sort.REAL, (base,), number=value))
+        value = self.constant(exponent)
+        if value is None:
+            return self.real("pow", base, exponent)
+        if not value:
+            raise error(word, "the exponent 0 is not supported, as solvers disagree on 0^0")
+        self.graph.limits.require("degree", int(max(abs(value.p), value.q)))
+        op: Op = "^" if value.q == 1 else "root"
+        power = self.graph.add(Vertex(op, Sort.REAL, (base,), number=abs(value)))
+        return power if value > 0 else self.real("/", self.number(fmpq(1)), power)
+
+    def constant(self, node: int) -> fmpq | None:
+        """The value of a numeral, or of one that is written with - and /."""
+        op, _, args, _, number = self.graph.nodes[node]
+        values = list(map(self.constant, args)) if op in ("-", "/") else []
+        match values:
+            case [fmpq() as value]:
+                return -value
+            case [fmpq() as top, fmpq() as bottom] if bottom:
+                return top / bottom
+            case _:
+                return number if op == "number" else None
+
+    def number(self, value: fmpq) -> int:
+        return self.graph.add(Vertex("number", Sort.REAL, number=value))
 
     def junction(self, op: Junction, args: list[int]) -> int:
         if not args:

@@ -24,6 +24,7 @@ from certify.runtime.stages import stage
 from certify.smtlib.model import Model, numeral
 from certify.smtlib.script import Optimand, Query, read_script
 from certify.smtlib.translation import Encoding, translate
+from certify.terms.evaluation import Undecided
 
 _LONG = 20_000  # characters or terms that may take a while
 
@@ -158,12 +159,16 @@ def _with_model(query: Query, encoding: Encoding, result: Result, budget: Budget
     point = result._point or Point.rational({})
     if point.field.degree > 1 or len(query.graph.nodes) > _LONG:
         budget.check(heavy=True)
-    with stage("check"):
-        model = Model(query, encoding.names, point)
+    try:
+        with stage("check"):
+            model = Model(query, encoding.names, point)
+    except Undecided:
+        return _unknown(result.statement, "a sign could not be settled at the solution found")
     if not model.satisfies_script():
         reason = "a solution of the translation fails the script; please report this"
         return _unknown(result.statement, reason)
     values = list(map(model.reply, query.requests))  # first, as they may add to the table of x/0
+    result = replace(result, warnings=(*result.warnings, *model.warnings()))
     return Answer(result, model.assignment(), "\n".join([str(model), *values]))
 
 

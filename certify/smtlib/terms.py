@@ -12,9 +12,23 @@ from certify.kernel.errors import Limits
 from certify.runtime.budget import Budget
 
 Arithmetic = Literal["+", "*", "-", "/", "^", "abs"]
+Total = Literal["pi", "exp", "sin", "cos", "atan", "sinh", "cosh", "tanh", "min", "max"]
+Partial = Literal["root", "log", "tan", "asin", "acos", "pow"]  # unspecified outside a domain
 Order = Literal["=", "<", "<=", ">", ">="]
 Op = Literal[
-    "number", "variable", "parameter", "true", "false", "not", "and", "or", "ite", Arithmetic, Order
+    "number",
+    "variable",
+    "parameter",
+    "true",
+    "false",
+    "not",
+    "and",
+    "or",
+    "ite",
+    Arithmetic,
+    Order,
+    Total,
+    Partial,
 ]
 
 
@@ -26,8 +40,8 @@ class Sort(StrEnum):
 class Vertex(NamedTuple):
     """A term whose `args` are the numbers of earlier nodes.
 
-    "-" is unary, "/" and the comparisons are binary, and "^" has its exponent in `number`. The
-    arguments of "=" are real.
+    "-" is unary, "/" and the comparisons are binary, and "^" and "root" have their exponent in
+    `number`. The arguments of "=" are real.
     """
 
     op: Op

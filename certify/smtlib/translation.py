@@ -12,29 +12,34 @@ from collections import Counter
 from functools import reduce
 from itertools import combinations
 from operator import mul
-from typing import Literal, NamedTuple
+from typing import Literal, NamedTuple, get_args
 
 from flint import fmpq
 
-from certify.kernel.errors import Limits
+from certify.kernel.errors import InputError, Limits
 from certify.kernel.statement import Statement
-from certify.kernel.syntax import RESERVED, Comparison
+from certify.kernel.syntax import NAME, RESERVED, Node, Operation, parse
+from certify.language.lean.domains import is_evident, needs
+from certify.language.source import brief
 from certify.runtime.budget import Budget
+from certify.smtlib.phrases import (
+    ZERO,
+    Phrase,
+    arithmetic,
+    call,
+    choice,
+    comparison,
+    connect,
+    constant,
+    negation,
+    truth,
+)
 from certify.smtlib.script import Query, read_script
-from certify.smtlib.terms import Arithmetic, Sort, Vertex
-from certify.terms.fold import Junction
+from certify.smtlib.terms import Op, Partial, Sort, Vertex
 
 _Foldable = Literal["+", "*", "-", "/", "abs"]
 
-_OR, _AND, _NOT, _RELATION, _SUM, _PRODUCT, _POWER, _ATOM = range(8)  # how tightly a text binds
-_OPPOSITE: dict[Comparison, Comparison] = {
-    "=": "!=",
-    "!=": "=",
-    "<": ">=",
-    "<=": ">",
-    ">": "<=",
-    ">=": "<",
-}
+_REPEATING = ("ite", "/", *get_args(Partial))  # these may write an argument more than once
 _LONG = 10_000  # characters past which a repeated term gets a name, or `let` would be exponential
 _DEEP = 100  # brackets past which any term does
 
@@ -45,36 +50,33 @@ class Encoding(NamedTuple):
     objective: str = ""
 
 
-class _Text(NamedTuple):
-    """A term or a formula in canonical syntax."""
-
-    text: str
-    binding: int = _ATOM
-    depth: int = 0
-    value: fmpq | None = None  # of a constant
-    sides: tuple[_Text, Comparison, _Text] | None = None  # of a comparison
-
-    def within(self, binding: int) -> _Text:
-        return self if self.binding >= binding else _Text(f"({self.text})", _ATOM, self.depth + 1)
-
-
 def statements(text: str, limits: Limits) -> list[Statement]:
     """For each `check-sat` of a script, the statement that it is `unsat`."""
     return [translate(query).statement for query in read_script(text, limits, Budget(math.inf))]
 
 
 def translate(query: Query) -> Encoding:
-    return _Encoder(query).translation()
+    """A script with functions is read twice: its plain assertions may keep them defined."""
+    first = _Encoder(query, None)
+    encoding = first.translation()
+    if not first.has_functions:
+        return encoding
+    own = {first.names[node] for node in query.variables.values()}
+    fresh = first.taken - own - set(RESERVED)
+    plain = [text for text in encoding.statement.given if fresh.isdisjoint(re.findall(NAME, text))]
+    return _Encoder(query, tuple(plain)).translation()
 
 
 class _Encoder:
-    def __init__(self, query: Query) -> None:
+    def __init__(self, query: Query, plain: tuple[str, ...] | None) -> None:
+        self.plain, self.has_functions = plain, False
         self.query, self.graph, self.limits = query, query.graph, query.graph.limits
         self.taken = {*RESERVED, *query.variables}
         self.counts: Counter[str] = Counter()
         self.names = {node: self.legal(symbol) for symbol, node in query.variables.items()}
-        self.definitions: list[_Text] = []
-        self.quotients: list[tuple[_Text, _Text, _Text]] = []
+        self.definitions: list[Phrase] = []
+        self.quotients: list[tuple[Phrase, Phrase, Phrase]] = []
+        self.applications: dict[tuple[Op, fmpq], list[tuple[Phrase, Phrase]]] = {}
         self.size = 0
 
     def legal(self, symbol: str) -> str:
@@ -82,12 +84,12 @@ class _Encoder:
             return symbol
         return self.fresh("_".join(re.findall("[A-Za-z][A-Za-z0-9]*", symbol) or ["v"]) + "_").text
 
-    def fresh(self, stem: str) -> _Text:
+    def fresh(self, stem: str) -> Phrase:
         while True:
             self.counts[stem] += 1
             if (name := f"{stem}{self.counts[stem]}") not in self.taken:
                 self.taken.add(name)
-                return _Text(name)
+                return Phrase(name)
 
     def translation(self) -> Encoding:
         conjuncts = self.conjuncts()
@@ -95,8 +97,8 @@ class _Encoder:
         roots = [node for node, _ in conjuncts] + ([objective.node] if objective else [])
         order, uses = self.graph.below(roots), Counter(roots)
         for term in (self.graph.nodes[node] for node in order):
-            uses.update(term.args * (2 if term.op in ("ite", "/") else 1))
-        texts: dict[int, _Text] = {}
+            uses.update(term.args * (2 if term.op in _REPEATING else 1))
+        texts: dict[int, Phrase] = {}
         for node in order:
             self.graph.spend()
             term = self.graph.nodes[node]
@@ -110,7 +112,7 @@ class _Encoder:
                 self.account(text)
             texts[node] = text
         self.equate_quotients()
-        givens = [texts[node] if holds else _negation(texts[node]) for node, holds in conjuncts]
+        givens = [texts[node] if holds else negation(texts[node]) for node, holds in conjuncts]
         unique = dict.fromkeys(given.text for given in givens + self.definitions)
         statement = Statement(tuple(unique), "false")
         return Encoding(statement, self.names, texts[objective.node].text if objective else "")
@@ -133,59 +135,94 @@ class _Encoder:
                 conjuncts.append(entry)
         return conjuncts
 
-    def term(self, node: int, term: Vertex, args: list[_Text]) -> _Text:
+    def term(self, node: int, term: Vertex, args: list[Phrase]) -> Phrase:
         match term.op:
             case "number":
-                return _constant(term.number)
+                return constant(term.number)
             case "variable" | "parameter":
-                variable = _Text(self.names[node])
-                return _truth(variable) if term.sort is Sort.BOOL else variable
+                variable = Phrase(self.names[node])
+                return truth(variable) if term.sort is Sort.BOOL else variable
             case "true":
-                return _comparison(_ZERO, "=", _ZERO)
+                return comparison(ZERO, "=", ZERO)
             case "false":
-                return _comparison(_ZERO, "!=", _ZERO)
+                return comparison(ZERO, "!=", ZERO)
             case "not":
-                return _negation(args[0])
+                return negation(args[0])
             case "and" | "or":
-                return _connect(term.op, *args)
+                return connect(term.op, *args)
             case "=" | "<" | "<=" | ">" | ">=":
-                return _comparison(args[0], term.op, args[1])
+                return comparison(args[0], term.op, args[1])
             case "ite":
-                return _choice(*args) if term.sort is Sort.BOOL else self.selection(*args)
+                return choice(*args) if term.sort is Sort.BOOL else self.selection(*args)
             case "/":
-                return self.arithmetic("/", args) if args[1].value else self.quotient(node, *args)
+                if args[1].value or self.is_defined("inverse", args[1]):
+                    return self.folded("/", args)
+                return self.quotient(node, *args)
             case "^":
-                return _arithmetic("^", [*args, _constant(term.number)])
+                return arithmetic("^", [*args, constant(term.number)])
             case "+" | "*" | "-" | "abs":
-                return self.arithmetic(term.op, args)
+                return self.folded(term.op, args)
+            case "pi" | "exp" | "sin" | "cos" | "atan" | "sinh" | "cosh" | "tanh" | "min" | "max":
+                self.has_functions = True
+                return call(term.op, *args) if args else Phrase("pi")
+            case "root" | "log" | "tan" | "asin" | "acos" | "pow":
+                self.has_functions = True
+                return self.partial(node, term.op, term.number, args)
 
-    def selection(self, condition: _Text, then: _Text, otherwise: _Text) -> _Text:
-        value = self.fresh("ite")
-        self.define(_choice(condition, *(_comparison(value, "=", x) for x in (then, otherwise))))
+    def is_defined(self, op: Operation, argument: Phrase) -> bool:
+        """Whether the plain assertions evidently keep the argument in the domain."""
+        if self.plain is None:
+            return False
+        conditions = needs(Node(op, (parse(argument.text, self.limits),)))
+        return all(is_evident(self.plain, condition, self.limits) for condition in conditions)
+
+    def partial(self, node: int, op: Partial, exponent: fmpq, args: list[Phrase]) -> Phrase:
+        """Outside its domain a function has some value, as a quotient by zero has."""
+        x = args[0]
+        if self.is_defined("sqrt" if op == "root" else op, x):
+            return _inside(op, exponent, args)
+        if op == "pow" and self.plain is not None:
+            raise InputError(
+                f"the base {brief(x.text)} of a power with a variable exponent must be plainly "
+                "positive, as solvers disagree on the rest: assert that it is"
+            )
+        value = self.fresh(op)
+        self.names[node] = value.text
+        if op != "pow":
+            self.define(connect("or", *_definition(op, exponent, x, value)))
+        for y, other in (earlier := self.applications.setdefault((op, exponent), [])):
+            self.graph.spend()
+            self.define(connect("or", comparison(x, "!=", y), comparison(value, "=", other)))
+        earlier.append((x, value))
         return value
 
-    def quotient(self, node: int, dividend: _Text, divisor: _Text) -> _Text:
+    def selection(self, condition: Phrase, then: Phrase, otherwise: Phrase) -> Phrase:
+        value = self.fresh("ite")
+        self.define(choice(condition, *(comparison(value, "=", x) for x in (then, otherwise))))
+        return value
+
+    def quotient(self, node: int, dividend: Phrase, divisor: Phrase) -> Phrase:
         quotient = self.fresh("q")
-        equation = _comparison(_arithmetic("*", [quotient, divisor]), "=", dividend)
-        self.define(_connect("or", _comparison(divisor, "=", _ZERO), equation))
+        equation = comparison(arithmetic("*", [quotient, divisor]), "=", dividend)
+        self.define(connect("or", comparison(divisor, "=", ZERO), equation))
         self.quotients.append((quotient, dividend, divisor))
         self.names[node] = quotient.text
         return quotient
 
-    def arithmetic(self, op: _Foldable, args: list[_Text]) -> _Text:
+    def folded(self, op: _Foldable, args: list[Phrase]) -> Phrase:
         values = [arg.value for arg in args if arg.value is not None]
         if len(values) < len(args):
-            return _arithmetic(op, args)
+            return arithmetic(op, args)
         self.limits.require("digits", sum(value.height_bits() for value in values) * 3 // 10)
-        return _constant(_fold(op, values))
+        return constant(_fold(op, values))
 
-    def abbreviation(self, text: _Text, sort: Sort) -> _Text:
+    def abbreviation(self, text: Phrase, sort: Sort) -> Phrase:
         name = self.fresh("let")
         if sort is Sort.REAL:
-            self.define(_comparison(name, "=", text))
+            self.define(comparison(name, "=", text))
             return name
-        self.define(_choice(text, _truth(name), _negation(_truth(name))))
-        return _truth(name)
+        self.define(choice(text, truth(name), negation(truth(name))))
+        return truth(name)
 
     def equate_quotients(self) -> None:
         """Division is a function. Where a divisor is not zero, the definitions say so already."""
@@ -193,25 +230,17 @@ class _Encoder:
         for (q, x, y), (r, u, v) in combinations(self.quotients, 2):
             self.graph.spend()
             if x.value is None or u.value is None or x.value == u.value:
-                apart = [(y, _ZERO), (v, _ZERO), (x, u)]
-                cases = [_comparison(a, "!=", b) for a, b in dict.fromkeys(apart) if a != b]
-                self.define(_connect("or", *cases, _comparison(q, "=", r)))
+                apart = [(y, ZERO), (v, ZERO), (x, u)]
+                cases = [comparison(a, "!=", b) for a, b in dict.fromkeys(apart) if a != b]
+                self.define(connect("or", *cases, comparison(q, "=", r)))
 
-    def define(self, given: _Text) -> None:
+    def define(self, given: Phrase) -> None:
         self.account(given)
         self.definitions.append(given)
 
-    def account(self, text: _Text) -> None:
+    def account(self, text: Phrase) -> None:
         self.size += len(text.text)
         self.limits.require("size", self.size)
-
-
-def _constant(value: fmpq) -> _Text:
-    binding = _SUM if value < 0 else _ATOM if value.q == 1 else _PRODUCT
-    return _Text(str(value), binding, int(value < 0), value)
-
-
-_ZERO = _constant(fmpq(0))
 
 
 def _fold(op: _Foldable, values: list[fmpq]) -> fmpq:
@@ -228,50 +257,39 @@ def _fold(op: _Foldable, values: list[fmpq]) -> fmpq:
             return abs(values[0])
 
 
-def _join(separator: str, binding: int, parts: list[_Text]) -> _Text:
-    depth = max(part.depth for part in parts)
-    return _Text(separator.join(part.text for part in parts), binding, depth)
-
-
-def _arithmetic(op: Arithmetic, args: list[_Text]) -> _Text:
+def _inside(op: Partial, exponent: fmpq, args: list[Phrase]) -> Phrase:
+    """The function, where it is defined."""
     match op:
-        case "abs":
-            return _Text(f"abs({args[0].text})", _ATOM, args[0].depth + 1)
-        case "-":
-            operand = args[0].within(_PRODUCT)
-            return _Text(f"-{operand.text}", _SUM, operand.depth + 1)
-        case "+":
-            total = _join(" + ", _SUM, args)
-            return total._replace(text=total.text.replace(" + -", " - "))
-        case "*":
-            return _join("*", _PRODUCT, [arg.within(_PRODUCT) for arg in args])
-        case "/":
-            return _join("/", _PRODUCT, [args[0].within(_PRODUCT), args[1].within(_ATOM)])
-        case "^":
-            return _join("^", _POWER, [arg.within(_ATOM) for arg in args])
+        case "root":
+            is_square = exponent == fmpq(1, 2)
+            return (
+                call("sqrt", *args) if is_square else arithmetic("^", [*args, constant(exponent)])
+            )
+        case "pow":
+            return arithmetic("^", args)
+        case "log" | "tan" | "asin" | "acos":
+            return call(op, *args)
 
 
-def _comparison(left: _Text, relation: Comparison, right: _Text) -> _Text:
-    return _join(f" {relation} ", _RELATION, [left, right])._replace(sides=(left, relation, right))
-
-
-def _truth(variable: _Text) -> _Text:
-    """A Boolean variable is a real one, which is true where it is positive."""
-    return _comparison(variable, ">", _ZERO)
-
-
-def _negation(formula: _Text) -> _Text:
-    if formula.sides:
-        left, relation, right = formula.sides
-        return _comparison(left, _OPPOSITE[relation], right)
-    return _Text(f"not ({formula.text})", _NOT, formula.depth + 2)
-
-
-def _connect(op: Junction, *parts: _Text) -> _Text:
-    binding = _AND if op == "and" else _OR
-    return _join(f" {op} ", binding, [part.within(binding) for part in parts])
-
-
-def _choice(condition: _Text, then: _Text, otherwise: _Text) -> _Text:
-    cases = _connect("and", condition, then), _connect("and", _negation(condition), otherwise)
-    return _connect("or", *cases)
+def _definition(
+    op: Literal["root", "log", "tan", "asin", "acos"], exponent: fmpq, x: Phrase, value: Phrase
+) -> tuple[Phrase, Phrase]:
+    """That x is outside the domain, and what the value is otherwise. No term is undefined."""
+    match op:
+        case "root":
+            top, order = (constant(fmpq(part)) for part in (exponent.p, exponent.q))
+            equation = comparison(
+                arithmetic("^", [value, order]),
+                "=",
+                arithmetic("^", [x, top]) if exponent.p > 1 else x,
+            )
+            return comparison(x, "<", ZERO), connect("and", comparison(value, ">=", ZERO), equation)
+        case "log":
+            return comparison(x, "<=", ZERO), comparison(call("exp", value), "=", x)
+        case "tan":
+            product = arithmetic("*", [value, call("cos", x)])
+            return comparison(call("cos", x), "=", ZERO), comparison(product, "=", call("sin", x))
+        case "asin" | "acos":
+            one = constant(fmpq(1))
+            clamped = call("max", call("min", x, one), constant(fmpq(-1)))
+            return comparison(call("abs", x), ">", one), comparison(value, "=", call(op, clamped))

@@ -89,6 +89,32 @@ def test_an_assertion_after_the_last_check_is_a_doubt():
         smtlib.solve(text, strict=True)
 
 
+@pytest.mark.parametrize(
+    ("assertion", "answer"),
+    [
+        ("(< (exp x) (+ 1 x))", "unsat"),
+        ("(and (> x 0) (> (log x) (- x 1)))", "unsat"),
+        ("(and (>= x 0) (> (* 2 (sqrt x)) (+ x 1)))", "unsat"),
+        ("(and (= x y) (distinct (sqrt x) (sqrt y)))", "unsat"),
+        ("(and (< (sin x) (- 0.9)) (< 0 x 7))", "sat"),
+        ("(and (= (sin x) 1) (< 0 x 2))", "sat"),
+        ("(= (sqrt x) 3)", "sat"),
+    ],
+)
+def test_functions(assertion, answer):
+    assert smtlib.solve(f"{XY}(assert {assertion})").answer == answer
+
+
+def test_a_function_has_some_value_outside_its_domain():
+    found = smtlib.solve(f"{XY}(assert (< (sqrt x) 0))")
+    assert found.model["x"] < 0 and "outside its domain" in found.result.warnings[0]
+
+
+def test_a_script_may_define_the_names_of_functions():
+    text = "(declare-const pi Real)(define-fun exp ((x Real)) Real x)(assert (< (exp pi) 0))"
+    assert smtlib.solve(text).model["pi"] < 0
+
+
 def test_an_objective_is_enclosed():
     found = smtlib.solve(f"{XY}(assert (>= x 3))(minimize (* x x))(check-sat)(get-objectives)")
     assert (found.answer, found.model["x"], found.optimum.lower_bound) == ("sat", 3, 9)

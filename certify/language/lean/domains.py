@@ -56,6 +56,11 @@ def needs(node: Node) -> list[Node]:
 
 def is_evident(given: tuple[str, ...], condition: Node, limits: Limits) -> bool:
     """Whether the rule of signs gives a proof of the side condition that the kernel accepts."""
+    if condition.op == "!=" and condition.args[0].op == "cos":  # it has no zero within ±π/2
+        (angle,), right = condition.args[0].args, times(PI, Node("inverse", (trees.number(2),)))
+        gaps = [Node("log", (Node("+", (right, side)),)) for side in (angle, minus(angle))]
+        if all(is_evident(given, each, limits) for gap in gaps for each in needs(gap)):
+            return True
     problem = Problem(Statement(given, trees.unparse(condition)), limits)
     (negation,) = problem.negated_claim
     assert isinstance(negation, Atom)

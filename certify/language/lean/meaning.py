@@ -195,7 +195,8 @@ class Meaning:
         (local,), kind = value.binders, value.slot.final()
         assert not isinstance(kind, Fin)
         if local not in self.instances:
-            raise self.error(local.name, f"the index `{local.name.text}` is in {kind}", SUPPORTED)
+            fix = "Give an end of its set a type, as in Finset.Icc (1 : ℕ) 3."
+            raise self.error(local.name, f"the index `{local.name.text}` is in {kind}", fix)
         index = int(self.integers.value(value.args[0])) if value.args else None
         known, lean = self.instances[local], local.name.text
         if index not in known:
