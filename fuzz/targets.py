@@ -13,6 +13,7 @@ from certify.kernel.check import verify
 from certify.kernel.errors import InputError, InvalidCertificate, LimitError, Limits, ParseError
 from certify.kernel.statement import Problem, Statement
 from certify.programs.sdp.sdpa import parse as parse_sdpa
+from certify.proof import conditions
 from certify.runtime.budget import Budget
 from certify.smtlib.script import read_script
 from certify.smtlib.translation import translate
@@ -60,8 +61,8 @@ def claim(data):
     read_alike(text)
     with suppress(InputError):
         problem = _canonical(language.statement(text, (), LIMITS))
-        language.side_conditions(problem)
-        language.warnings(problem)
+        conditions.side_conditions(problem)
+        conditions.warnings(problem)
         return True
     return False
 

@@ -11,7 +11,8 @@ from certify.algebra.fields import Field, on_half_line, refine, sign_changes
 from certify.algebra.numbers import Point
 from certify.algebra.polynomials import from_univariate, primitive
 from certify.answers.audit import Audit
-from certify.answers.points import Symbol, Unsettled, Value, Witness
+from certify.answers.points import Witness
+from certify.answers.reals import Symbol, Unsettled, Value
 from certify.kernel.errors import LimitError, Limits
 from certify.kernel.statement import Problem, Statement
 from certify.prover import prove
@@ -132,26 +133,23 @@ def _changes_sign_once(field: Field, low: fmpq, high: fmpq) -> bool:
 
 def _innermost(value: Value, symbols: list[Symbol]) -> Iterator[Symbol]:
     """The roots that a value depends on, and whose own bases lie in the field."""
-    waiting = {index for product in value for index in product}
+    waiting = {max(k, ~k) for product in value for k in product}
     while waiting:
         symbol = symbols[latest := max(waiting)]
         waiting.remove(latest)
-        waiting.update(index for product in symbol.argument for index in product)
+        waiting.update(max(k, ~k) for product in symbol.argument for k in product)
         if symbol.order and symbol.argument.keys() == {()}:
             yield symbol
 
 
 def _text(value: Value, symbols: list[Symbol], name: str) -> str:
     """A closed term that the checker reads as this value."""
-    terms = [
-        "*".join(
-            [
-                f"({from_univariate(element, name)})",
-                *(_call(symbols[k], symbols, name) for k in product),
-            ]
+    terms = []
+    for product, element in value.items():
+        factors = (
+            f"{'*' if k >= 0 else '/'}{_call(symbols[max(k, ~k)], symbols, name)}" for k in product
         )
-        for product, element in value.items()
-    ]
+        terms.append(f"({from_univariate(element, name)}){''.join(factors)}")
     return " + ".join(terms) or "0"
 
 
@@ -164,5 +162,5 @@ def _call(symbol: Symbol, symbols: list[Symbol], name: str) -> str:
             return f"({argument})^(1/{symbol.order})"
         case "pi":
             return "pi"
-        case "exp" | "log" | "sin" | "cos" | "asin" | "acos" | "atan":
+        case "exp" | "log" | "sin" | "cos" | "asin" | "atan":
             return f"{symbol.function}({argument})"

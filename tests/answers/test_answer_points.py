@@ -5,7 +5,8 @@ from flint import arb
 from tampering import GONE, accepted, edited, envelope, rejected, stored, words
 
 from certify.answers.audit import Audit
-from certify.answers.points import Unsettled, Witness
+from certify.answers.points import Witness
+from certify.answers.reals import Unsettled
 from certify.kernel.errors import Limits
 
 ROOT_TWO = {"polynomial": "t^2 - 2", "between": ["1.4", "1.5"]}
@@ -55,7 +56,7 @@ def assert_sign(term, sign, **point):
         ("1/sqrt(2) - 0.7072", -1),
         ("sqrt(1 + 10^-40) - 1", 1),
         ("sqrt(1 - 10^-4000) - 1", -1),
-        ("sqrt(1/16) - 1/4", 0),
+        ("sqrt(1/4) + 1^(1/3) - x", 0),
         ("1/(1 + sqrt(2)) - 0.42", -1),
         ("max(sqrt(2), 1)*max(sqrt(3), 1) - sqrt(2)*sqrt(3)", 0),
         ("max(sqrt(3), 1)*max(sqrt(2), 1) - sqrt(2)*sqrt(3)", 0),
@@ -82,6 +83,38 @@ def assert_sign(term, sign, **point):
         ("sin(pi + 1) + 0.8414", -1),
         ("sin(pi^2) + 0.4303", -1),
         ("sin(sqrt(2)) - 0.9877", 1),
+        ("sin(1/pi) - 0.3129", 1),
+        ("sin(pi/5) - 0.5877", 1),
+        ("sin(2*pi/3) - 0.866", 1),
+        ("sin(-pi/3) + 0.866", -1),
+        ("sin(pi/4) - sqrt(1/2)", 0),
+        ("sin(5*pi/6) + sin(13*pi/6) + cos(0) + cos(pi) + sin(0) - 1", 0),
+        ("sin(log(2)) - 0.6389", 1),
+        ("asin(1/2) + asin(-1) + atan(1) + atan(0) + acos(1/2) - pi/4", 0),
+        ("atan(-1) + acos(0) + acos(1) + log(1) - pi/4", 0),
+        ("atan(1/2) - 0.4636", 1),
+        ("asin(1/3) - 0.3398", 1),
+        ("asin(sqrt(1/3)) - 0.6154", 1),
+        ("acos(1/3) - 1.231", -1),
+        ("sin(asin(1/3)) + cos(acos(1/6)) - 1/2", 0),
+        ("sin(atan(3)) - 0.9487", -1),
+        ("asin(sin(3)) - 0.1416", -1),
+        ("log(exp(x)) - x", 0),
+        ("exp(log(x)) - x", 0),
+        ("exp(40*log(x)) - 11057332", 1),
+        ("exp(-2*log(x)) - 4/9", 0),
+        ("exp(-log(x)) - 2/3", 0),
+        ("exp(15*log(x)) - x^15", 0),
+        ("exp(x*log(x)) - sqrt(x)^3", 0),
+        ("exp(1/log(x)) - 11.7786", 1),
+        ("exp(pi) - 23.1406", 1),
+        ("exp(x)*exp(-x) - 1", 0),
+        ("cosh(x)^2 - sinh(x)^2 - 1", 0),
+        ("tan(x)*cos(x) - sin(x)", 0),
+        ("pi*exp(1)/(2*pi*exp(1)) - 1/2", 0),
+        ("1/(pi*exp(1)) - 1/pi/exp(1)", 0),
+        ("1/pi - 0.3183", 1),
+        ("1/pi - 0.3184", -1),
     ],
 )
 def test_signs_at_a_rational_point(term, sign):
@@ -100,6 +133,7 @@ def test_signs_at_a_rational_point(term, sign):
         ("sqrt(x) - 1.1", 1),
         ("sin(x*pi) + 0.5", -1),
         ("sqrt(x^2 - 2)", 0),
+        ("exp(x*log(2)) - 2.3", 1),
     ],
 )
 def test_signs_at_an_algebraic_point(term, sign):

@@ -43,7 +43,7 @@ COSTLY = {
 WORK = {
     "rational": -8360,
     "field": 664846,
-    "symbols": 479,
+    "symbols": 307,
     "curve": -10732,
     "statement": 196,
     "proof": 45,

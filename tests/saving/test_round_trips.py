@@ -140,6 +140,26 @@ def test_random_moments_check(tmp_path):
     assert statuses == {"proved", "refuted"}
 
 
+@pytest.mark.parametrize(
+    ("claim", "given"),
+    [
+        ("sin(x)^2 != 3/4", "x = pi/3"),
+        ("exp(x) != 2", "x = log(2)"),
+        ("x^x > 4", "x >= 2"),
+        ("tan(x) != 1", "0 < x < 1"),
+        ("sin(a) + sin(b) + sin(c) < 3*sqrt(3)/2", "a + b + c = pi, a, b, c > 0"),
+    ],
+)
+def test_a_counterexample_at_a_tie_checks(claim, given, tmp_path):
+    assert round_trip(prove(claim, given), tmp_path).status == "refuted"
+
+
+def test_the_prover_settles_a_tie_that_arithmetic_cannot(monkeypatch, tmp_path):
+    monkeypatch.setattr("certify.saving.points._HIGHEST", 1)
+    answer = round_trip(prove("sqrt(x)^2/sqrt(3) != x/sqrt(3)", "x = 2"), tmp_path)
+    assert list(answer.answer["point"]) == ["coordinates", "zeros"]
+
+
 def test_the_file_has_the_problem_as_it_was_asked(tmp_path):
     round_trip(certify.copositive("[1 -3/2; -3/2 0]"), tmp_path)
     saved = json.loads((tmp_path / "answer.json").read_text())
