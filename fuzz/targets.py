@@ -3,20 +3,18 @@
 Each target says whether the input was read.
 """
 
-import math
 import tempfile
 from contextlib import suppress
 from pathlib import Path
 
 from certify import language
+from certify.answers import check
 from certify.kernel.check import verify
 from certify.kernel.errors import InputError, InvalidCertificate, LimitError, Limits, ParseError
 from certify.kernel.statement import Problem, Statement
 from certify.programs.sdp.sdpa import parse as parse_sdpa
 from certify.proof import conditions
-from certify.runtime.budget import Budget
-from certify.smtlib.script import read_script
-from certify.smtlib.translation import translate
+from certify.smtlib.translation import statements
 
 LIMITS = Limits(degree=100, digits=3000, terms=5000, work=20_000)  # so that each run is quick
 
@@ -81,10 +79,15 @@ def certificate(data):
     return False
 
 
+def answer(data):
+    with suppress(InvalidCertificate, LimitError):
+        return bool(check.verify(data, LIMITS))
+    return False
+
+
 def smtlib(data):
     with suppress(InputError):
-        script = read_script(data.decode(errors="replace"), LIMITS, Budget(math.inf))
-        return bool(_canonical(translate(script).statement))
+        return all(map(_canonical, statements(data.decode(errors="replace"), LIMITS)))
     return False
 
 
@@ -125,6 +128,7 @@ _MATRICES = [
     "1 0\n0\t1",
 ]
 _FROZEN = sorted((Path(__file__).parents[1] / "tests" / "frozen").glob("*.json"))
+_ANSWERS = sorted((Path(__file__).parents[1] / "tests" / "answers" / "frozen").glob("*.json"))
 
 # Each target, with valid inputs to start from.
 SEEDS = {
@@ -132,6 +136,7 @@ SEEDS = {
     problem_file: [_PROBLEM.encode(code) for code in ("utf-8", "utf-8-sig", "utf-16")],
     matrix: [text.encode() for text in _MATRICES],
     certificate: [path.read_bytes() for path in _FROZEN],
+    answer: [path.read_bytes() for path in _ANSWERS],
     smtlib: [_SCRIPT.encode()],
     sdpa: [_SDPA.encode()],
 }

@@ -13,7 +13,9 @@ from certify.answers import (
     densities,
     halfspaces,
     lyapunov,
+    measures,
     optima,
+    programs,
     scripts,
     sdp,
     sequences,
@@ -41,6 +43,8 @@ Kind = Literal[
     "lyapunov",
     "region_of_attraction",
     "sdp",
+    "program",
+    "measures",
 ]
 Checker = Callable[[Audit, object, object, object], Finding]  # of problem, answer and evidence
 
@@ -107,6 +111,10 @@ def _of(kind: Kind) -> Checker:
             return lyapunov.attraction
         case "sdp":
             return sdp.sdp
+        case "program":
+            return programs.program
+        case "measures":
+            return measures.measures
 
 
 def _unread(audit: Audit, problem: object, answer: object, evidence: object) -> Finding:

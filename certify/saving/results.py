@@ -15,11 +15,23 @@ from certify.programs.cones.copositivity import Copositivity
 from certify.programs.cones.outer import Polyhedron
 from certify.programs.cones.squares import Squares
 from certify.programs.lyapunov.result import Lyapunov
+from certify.programs.measures.enclosure import MeasureEnclosure
+from certify.programs.modelling.solution import Solution
 from certify.programs.moments.measure import Measure
 from certify.programs.sdp.enclosure import Enclosure as SdpEnclosure
 from certify.proof.writer import layout
 from certify.results import Result
-from certify.saving import claims, cones, densities, lyapunov, optima, scripts, sdp, sequences
+from certify.saving import (
+    claims,
+    cones,
+    densities,
+    lyapunov,
+    optima,
+    programs,
+    scripts,
+    sdp,
+    sequences,
+)
 from certify.saving.drafts import Draft, plain
 from certify.smtlib.solver import Answer
 
@@ -66,5 +78,9 @@ def _draft(result: object, limits: Limits) -> Draft:
             return lyapunov.of_lyapunov(result, limits)
         case SdpEnclosure():
             return sdp.of_sdp(result)
+        case Solution():
+            return programs.of_solution(result, limits)
+        case MeasureEnclosure():
+            return programs.of_measures(result, limits)
         case _:
             raise InputError(f"save takes the result of a call, not a {type(result).__name__}")

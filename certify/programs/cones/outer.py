@@ -126,8 +126,8 @@ def _read_set(
         texts = language.givens(given, limits)
         names = sorted(expand(Statement(texts, "false"), limits, budget).variables)
     else:
-        read, texts = with_givens(_listed(variables), given, limits)
-        names = names_of(read)
+        names = names_of(listed := _listed(variables))
+        texts = with_givens(listed, given, limits, names)[1]
     if not names:
         raise InputError("the set has no variables")
     normals = outer_normals(directions, len(names), False, limits)

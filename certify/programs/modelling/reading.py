@@ -11,9 +11,9 @@ from certify.programs.modelling.expressions import Expression, Unknowns
 
 
 def with_givens(
-    values: Iterable[object], given: object, limits: Limits
+    values: Iterable[object], given: object, limits: Limits, known: Iterable[str] = ()
 ) -> tuple[tuple[str, ...], tuple[str, ...]]:
     """As `language.terms`, for expressions too. The givens gain the signs of SymPy symbols."""
-    known = Unknowns(limits)
-    plain = [Canonical(known.read(v)) if isinstance(v, Expression) else v for v in values]
-    return language.terms(plain, given, limits)
+    none = Unknowns(limits)
+    plain = [Canonical(none.read(v)) if isinstance(v, Expression) else v for v in values]
+    return language.terms(plain, given, limits, known)

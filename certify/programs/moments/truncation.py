@@ -18,9 +18,9 @@ from certify.algebra.fields import Field, X, real_fields
 from certify.algebra.numbers import Point
 from certify.algebra.polynomials import combine, monomial, monomials
 from certify.kernel.polynomial import ONE, Monomial, Polynomial
-from certify.programs.modelling.conditions import times_vector
 from certify.programs.modelling.optimum import pivots
 from certify.runtime.budget import Budget
+from certify.sdp.build.preordering import times_vector
 
 
 class Mass(NamedTuple):
