@@ -40,9 +40,10 @@ def read_alike(text):
     """Whether both parsers accept the text. If they do, they must read it alike."""
     try:
         strict = Problem(Statement((), f"{text} or 0 = 1"), LIMITS)
+        names = list(strict.variables)  # or else xy beside x and y is their product
         # Canonical text is kept as typed, so `==` makes sure that the lenient parser reads it.
-        lenient = _canonical(language.statement(f"{text} or 0 == 1", (), LIMITS))
-        as_typed = _canonical(language.statement(f"{text} or 0 = 1", (), LIMITS))
+        lenient = _canonical(language.statement(f"{text} or 0 == 1", (), LIMITS, names))
+        as_typed = _canonical(language.statement(f"{text} or 0 = 1", (), LIMITS, names))
     except InputError:
         return False
     for other in (lenient, as_typed):

@@ -2,11 +2,13 @@
 
 import random
 
+import forged_answers
 import pytest
 import random_claims
 import targets
 
 
+@pytest.mark.filterwarnings("ignore::certify.ReadingWarning")
 @pytest.mark.parametrize("target", targets.SEEDS, ids=lambda target: target.__name__)
 def test_damaged_input_ends_in_a_result_or_our_own_error(target):
     rng, seeds, read = random.Random(0), targets.SEEDS[target], []
@@ -17,6 +19,11 @@ def test_damaged_input_ends_in_a_result_or_our_own_error(target):
         piece = rng.choice([other[source : source + rng.randrange(6)], rng.randbytes(1)])
         read.append(target(data[:cut] + piece + data[cut + rng.randrange(4) :]))
     assert any(read) and not all(read)
+
+
+def test_forged_answers_end_cleanly_and_accepted_points_are_counterexamples():
+    outcomes = forged_answers.run(150, 0)
+    assert outcomes["point, accepted"] > 10 and outcomes["damage, rejected"] > 100
 
 
 def test_the_lenient_and_the_strict_parser_read_alike():
