@@ -13,6 +13,7 @@ from typing import NamedTuple
 from flint import fmpq
 
 from certify.kernel.syntax import Node
+from certify.language import doubts
 from certify.terms import trees
 
 DOTS = Node("variable", name="...")
@@ -29,6 +30,7 @@ class _Count(NamedTuple):
 
     value: int
     is_index: bool = False
+    counts: bool = False  # it is an index or an exponent
 
 
 def is_dots(node: Node) -> bool:
@@ -52,12 +54,27 @@ def between(
         raise NoPattern("equal steps do not lead from the term before them to the one after")
     spend(int(length) * sum(1 for _ in trees.walk(shape)))
 
-    def counts(k: int) -> Iterator[int]:
-        for count, step in zip(first, steps, strict=True):
-            value = count.value + k * step
-            yield value - period if count.is_index and 0 < period < value else value
+    terms = [_instance(shape, _moved(first, steps, k, period)) for k in range(1, int(length))]
+    if terms and not _is_settled(shape, before, first, steps):
+        doubts.doubt(
+            f"the dots are read as going on in equal steps, with {trees.unparse(terms[0])}",
+            "write the terms out for another rule",
+        )
+    return terms
 
-    return [_instance(shape, counts(k)) for k in range(1, int(length))]
+
+def _is_settled(shape: Node, before: list[Node], first: list[_Count], steps: list[int]) -> bool:
+    """Indices and exponents count in ones, but 1/2 + ... + 1/64 may well halve its terms."""
+    moving = [(count, step) for count, step in zip(first, steps, strict=True) if step]
+    if any(count.counts and (count.is_index or abs(step) == 1) for count, step in moving):
+        return True
+    return len(before) > 2 and _counts(before[-3], shape) is not None
+
+
+def _moved(first: list[_Count], steps: list[int], times: int, period: int) -> Iterator[int]:
+    for count, step in zip(first, steps, strict=True):
+        value = count.value + times * step
+        yield value - period if count.is_index and 0 < period < value else value
 
 
 def _aligned(left: Node, right: Node) -> tuple[Node, list[_Count], list[_Count]]:
@@ -120,13 +137,13 @@ def _counts(node: Node, shape: Node) -> list[_Count] | None:
     if shape.op == "variable":
         if node.op != "variable" or _DIGITS.split(node.name) != _DIGITS.split(shape.name):
             return None
-        return [_Count(int(digits), True) for digits in _DIGITS.findall(node.name)]
+        return [_Count(int(digits), True, True) for digits in _DIGITS.findall(node.name)]
     if _is_whole(shape, "^"):
         base, exponent = (node.args[0], int(node.number)) if _is_whole(node, "^") else (node, 1)
         if node == _ONE and shape.args[0].op != "number":
             base, exponent = shape.args[0], 0
         counts = _counts(base, shape.args[0])
-        return None if counts is None else [*counts, _Count(exponent)]
+        return None if counts is None else [*counts, _Count(exponent, counts=True)]
     parts = node.args
     if shape.op == "*":
         parts = _factors(node, shape)

@@ -20,6 +20,7 @@ _SUM = rf"-?{_FACTOR}(?: ?[-+*/] ?{_FACTOR})*"
 _EXPANDED = re.compile(rf"{_SUM}(?: ?(?:[<>]=?|!?=) ?{_SUM})?")
 _FORMULA = re.compile(r"[<>=]|(?<!\w)false(?!\w)")
 _TIGHT_COMMA = re.compile("[0-9],[0-9]")
+_LABEL = re.compile(r"\([a-z0-9]\) +-[^ ]")
 _INDEXED = re.compile("_[a-z]|^[a-zA-Z] *= *[0-9]+$")
 _LONG = 30_000  # characters; the kernel's parser has no checks of the time
 
@@ -100,7 +101,7 @@ def _canonical(text: str, limits: Limits) -> str | None:
     expanded = expanded if expanded.isprintable() else " ".join(expanded.split())
     if _EXPANDED.fullmatch(expanded) and not any(word in expanded for word in RESERVED):
         return expanded
-    if "," in text and _TIGHT_COMMA.search(text):
+    if _LABEL.match(text) or ("," in text and _TIGHT_COMMA.search(text)):
         return None
     try:
         parse(text, limits)

@@ -82,11 +82,17 @@ def has_words(tokens: list[Token], variables: Container[str], is_claim: bool) ->
     outer = {token.kind for token, level in zip(tokens, levels, strict=True) if not level}
     if (is_claim and "implies" in outer) or ("," in outer and kinds & {"dots", "series"}):
         return True
-    starts = (k for k, token in enumerate(tokens) if token.kind == "(" and not levels[k])
-    return any(
-        tokens[k - 1].kind in OPERAND_ENDS and tokens[k - 1].text != "psd" and _aside(tokens, k)
-        for k in starts
-    )
+    after_term = [k for k in range(len(tokens)) if tokens[k - 1].kind in OPERAND_ENDS]
+    return any(not levels[k] and _starts_remark(tokens, k) for k in after_term)
+
+
+def _starts_remark(tokens: list[Token], place: int) -> bool:
+    r"""Whether a second formula follows a term, in brackets or after a gap such as \quad."""
+    if tokens[place].kind in ("(", "[") and _aside(tokens, place):
+        return True
+    if tokens[place].gap != "$" or tokens[place].kind not in OPERAND_STARTS:
+        return False
+    return all(any(t.kind in RELATIONS for t in part) for part in (tokens[:place], tokens[place:]))
 
 
 def _aside(tokens: list[Token], place: int) -> int:
@@ -159,7 +165,7 @@ class _Cutter:
         level = 0
         while place < end:
             token = self.tokens[place]
-            if not level and token.kind == "(" and (after := self.bracket(place)):
+            if not level and token.kind in ("(", "[") and (after := self.bracket(place)):
                 place = after
                 continue
             if token.kind == "word" and level:
@@ -187,7 +193,8 @@ class _Cutter:
         end = _aside(self.tokens, place)
         has_word = any(other.kind == "word" for other in self.tokens[place:end])
         follows = before.kind in (*OPERAND_ENDS, ".") or (has_word and before.kind in (",", "word"))
-        if not (end and follows):
+        is_quantifier = self.tokens[place + 1].text == "forall" and before.kind in ("end", ")")
+        if not (end and (follows or is_quantifier)):
             return 0
         self.add("(", token)
         self.cut(place + 1, end)

@@ -36,7 +36,10 @@ LABELS = "problem|exercise|question|example|theorem|lemma|claim|proposition|coro
 _NOUN = (
     "(?:conditions?|constraints?|relations?|equations?|equality|inequality|inequalities|property)"
 )
-_THAT = f"(?: ,)?(?: that)?(?: (?:the )?(?:following )?{_NOUN}(?: that)?| the following)?"
+_THAT = (
+    "(?: further| also| in addition)?(?: ,)?(?: that)?"
+    f"(?: (?:the )?(?:following )?{_NOUN}(?: that)?| the following)?"
+)
 UNIVERSAL = "(?:all|every|each|any)"
 FOR = f"(?:for|over)(?: {UNIVERSAL})?|forall"
 CONDITION = f"(?:if|when|whenever|provided|as long as){_THAT}"
@@ -52,11 +55,12 @@ ASSUME = (
 )
 _ASK = (
     "(?:(?:how (?:to|(?:can|do|would) (?:i|we|you|one))|(?:can|could) (?:you|someone|anyone)"
-    "|(?:i|we) (?:want|need|have|wish|would like|am trying|are trying) to|please|help me|to) )?"
+    "|(?:i|we) (?:want|need|have|wish|would like|am trying|are trying) to"
+    "|please|help me|let us|to) )?"
 )
 _STATEMENT = "(?:the |this )?(?:following )?(?:inequality|inequalities|identity|estimate|statement)"
 PROVE = (
-    f"{_ASK}(?:prove or disprove|prove|show|verify|establish|demonstrate|check)"
+    f"{_ASK}(?:prove or disprove|prove|show|verify|establish|demonstrate|check|deduce)"
     f"(?: {_STATEMENT}| the following| this| it)?(?: ,)?(?: that)?"
     "|is it (?:always )?true that|(?:decide|determine) whether|we claim that"
 )
@@ -85,7 +89,7 @@ EQUALITY_STATED = (
 )
 
 # What is said of some terms.
-VERB = "(?:(?:which|that) )?(?:be|are|is|being|denotes?)"
+VERB = "(?:(?:which|that) )?(?:(?:must )?be|are|is|being|denotes?)"
 PLAIN = (
     f"{UNIVERSAL}|both|always|arbitrary|fixed|an?|the|(?:any )?reals?|numbers?|values?(?: of)?"
     "|variables?|constants?|parameters?|quantities"
@@ -98,7 +102,9 @@ SIGNS = {
     "<": "(?:strictly )?negative",
     "=": "zero",
 }
-DISTINCT = "(?:pairwise |mutually )?(?:distinct|different|unequal)"
+DISTINCT = (
+    "(?:pairwise |mutually )?(?:distinct|different|unequal)|no two of (?:which|them) are equal"
+)
 _ZERO = "(?:(?:simultaneously|both) )?zero(?: simultaneously| at the same time)?"
 NOT_ALL_ZERO = f"not (?:all|both)(?: of (?:which|them))?(?: are)? {_ZERO}|not simultaneously zero"
 NO_TWO_ZERO = f"(?:no two|at most one)(?: of (?:which|them))?(?: are| is| being)? {_ZERO}"

@@ -81,7 +81,7 @@ class _JointReading:
             runs.doubt_names(typed, {*variables, *fixed}, has_powers)
             runs.doubt_spellings(variables, {*typed, *self.objects.symbols})
         self.doubt_evaluated(variables, bool(targets))
-        given += [text for text in self.objects.assumptions() if text not in (*targets, *given)]
+        given += [text for text in self.objects.assumptions() if text not in given]
         return tuple(map(Canonical, targets)), tuple(map(Canonical, given))
 
     def with_euler(

@@ -6,6 +6,7 @@ shape, such as a quantifier inside an assumption, is refused.
 
 from __future__ import annotations
 
+import re
 from collections.abc import Container
 from dataclasses import dataclass
 from enum import Enum, auto
@@ -21,6 +22,8 @@ from certify.language.source import Source, brief
 from certify.language.tokens import Token
 from certify.language.words import IndexRange, Lexer
 
+_CONDITIONS = ("if", "for", "for all")
+_MISSING = "missing"  # the joint after a bracket, until a mark follows
 _REWRITE = "Write: Let <what is assumed>. Prove that <the claim>."
 
 
@@ -61,6 +64,17 @@ class _Unit:
     def is_inequality(self) -> bool:
         return not self.is_bound() and not (self.clause.formula and self.clause.formula.has("="))
 
+    def is_described(self) -> bool:
+        meanings = (found.meaning for found in self.clause.assertions)
+        return any(meaning not in (None, descriptions.nothing) for meaning in meanings)
+
+    def listed_names(self) -> list[Token]:
+        """The names that it introduces together. x > e introduces neither."""
+        formula, subject = self.clause.formula, self.clause.subject
+        sides = formula.sides()[: 1 if formula.has("in") else None] if formula else []
+        is_list = sum(not is_constant(side) for side in sides) <= 1 and all(map(is_name, subject))
+        return [name[0] for name in subject] if is_list else []
+
     def names(self) -> str:
         tokens = (token for found in self.clause.assertions for token in found.tokens)
         return " ".join(token.text for token in tokens if token.kind == "name")
@@ -80,7 +94,7 @@ def read(source: Source, tokens: list[Token], goal: str, variables: Container[st
     given[:0] = sentences.unnamed_triangle()
     target = [found for unit in claimed for found in sentences.assertions(unit)]
     has_list = any(unit.joint == "," for unit in claimed[1:])
-    lists = [[name[0] for name in s] for s in sentences.clauses.subjects if all(map(is_name, s))]
+    lists = [unit.listed_names() for unit in units if unit not in claimed]
     return Prose(given, target, has_list, lists, lexer.ranges)
 
 
@@ -115,19 +129,29 @@ class _Sentences:
         elif items.accept("(?:, )?and(?: that)?|,|:"):
             is_first = not self.units or self.units[-1].passage != self.passage
             joint = "and" if items.ahead(-1).text in ("and", "that") else item.text
-            self.joint = self.joint if is_first else joint
+            self.joint = self.joint if is_first and self.joint != _MISSING else joint
         elif item.text == "=>":
             self.arrow()
         elif items.accept(r"\("):
-            stance, keyword, passage = self.stance, self.keyword, self.passage
-            self.turn(Stance.ASSUMED, "(")
-            self.read(")")
-            items.take()
-            self.turn(stance if stance is not Stance.CLAIMED else Stance.OPEN, keyword)
-            self.joint = "missing" if passage else "."
+            self.aside()
         else:
             return False
         return True
+
+    def aside(self) -> None:
+        """What stands in brackets is assumed, as in (x > 0) after a formula or (∀x) before it."""
+        stance, keyword, first = self.stance, self.keyword, len(self.units)
+        is_quantifier = all(unit.clause.introduces or unit.is_bound() for unit in self.units)
+        is_quantifier &= self.items.item.text == "forall"
+        self.turn(Stance.ASSUMED, "(")
+        self.read(")")
+        closer = self.items.take()
+        keywords = {unit.keyword for unit in self.units[first:]}
+        if "(" in keywords and not keywords.isdisjoint(_CONDITIONS):
+            cause = "it is unclear what the condition in these brackets covers"
+            raise self.items.error(closer, cause, _REWRITE)
+        self.turn(stance if stance is not Stance.CLAIMED else Stance.OPEN, keyword)
+        self.joint = ":" if is_quantifier else _MISSING
 
     def arrow(self) -> None:
         items = self.items
@@ -194,7 +218,7 @@ class _Sentences:
         self.turn(Stance.CLAIMED, keyword)
 
     def assume(self, item: Item, keyword: str) -> None:
-        if self.units and keyword in ("if", "for", "for all"):
+        if self.units and keyword in _CONDITIONS:
             self.check_condition(item, keyword, self.units[-1])
         self.turn(Stance.ASSUMED, keyword)
 
@@ -203,8 +227,13 @@ class _Sentences:
         items = self.items
         is_new = self.joint == "." or items.before(item).tokens[0].kind == ";"
         is_new |= self.joint == "and" and last.stance is Stance.CLAIMED
-        is_second = last.keyword == keyword and last.joint in ("and", ",") and not self.joint
-        if self.claimed() and (is_new or is_second):
+        is_alike = last.keyword == keyword or (last.keyword in _CONDITIONS and not last.is_bound())
+        is_second = is_alike and last.joint in ("and", ",") and not self.joint
+        first = self.units[0]
+        opens_with_claim = first.stance is Stance.OPEN and last.keyword in _CONDITIONS
+        if (self.claimed() or (opens_with_claim and first.is_inequality())) and (
+            is_new or is_second
+        ):
             raise items.error(item, "it is unclear which formulas this condition covers", _REWRITE)
         is_inner = last.stance is Stance.ASSUMED or not self.goal
         is_attached = last.passage == self.passage and not self.joint and last.clause.formula
@@ -215,7 +244,7 @@ class _Sentences:
     def add_clause(self) -> None:
         items, item = self.items, self.items.item
         follows = self.units and self.units[-1].passage == self.passage and not self.joint
-        if (follows or self.joint == "missing") and item.text in (FORMULA, TERM):
+        if (follows or self.joint == _MISSING) and item.text in (FORMULA, TERM):
             raise items.unexpected()
         clause = self.clauses.clause(self.keyword.startswith("for") and not self.joint)
         if items.item is item:
@@ -235,13 +264,8 @@ class _Sentences:
         opening = [unit for unit in units if unit.stance is Stance.OPEN and not unit.passage]
         if self.goal != "prove":
             starts = [unit for unit in [*opening, *starts] if not unit.clause.assertions][-1:]
-        elif strong := [unit for unit in starts if unit.joint != ","]:
-            starts = strong[-1:]
-        elif opening and not all(unit.is_bound() for unit in opening):
-            if any(u.is_inequality() for u in opening) or all(u in opening for u in starts):
-                starts = opening[:1]
-        elif opening and all(unit in opening for unit in starts):
-            starts = opening[:1]
+        else:
+            starts = self.candidates(opening, starts)
         if not starts:
             raise self.items.error(self.items.ahead(-1), "the text states no claim", _REWRITE)
         passage = ([unit for unit in starts if unit.is_inequality()] or starts)[-1].passage
@@ -249,8 +273,30 @@ class _Sentences:
         for unit in self.units[self.units.index(first) :]:
             if unit.passage == passage:
                 unit.stance = Stance.CLAIMED
-        for unit in starts:
-            if unit.stance is not Stance.CLAIMED and unit.is_inequality():
+        self.check_choice(first)
+
+    def candidates(self, opening: list[_Unit], starts: list[_Unit]) -> list[_Unit]:
+        if strong := [unit for unit in starts if unit.joint != ","]:
+            return strong[-1:]
+        later = [unit for unit in starts if unit not in opening and not unit.is_bound()]
+        if opening and (not later or any(unit.is_inequality() for unit in opening)):
+            return opening[:1]
+        return starts
+
+    def check_choice(self, first: _Unit) -> None:
+        """Another formula that could have been the claim raises a doubt, or is refused."""
+        before = self.units[: self.units.index(first)]
+        names = [name[0].text for name in first.clause.subject]
+        is_new = before and not any(x in unit.names() for unit in before for x in names)
+        if self.goal == "prove" and first.is_bound() and is_new:
+            raise self.items.error(first.item, "the text states no claim", _REWRITE)
+        for unit in before:
+            if unit.is_inequality() and (
+                unit.joint in (",", ":", ".") or unit.stance is Stance.OPEN
+            ):
+                if unit.passage != first.passage and first.keyword in (*_CONDITIONS, ""):
+                    cause = "it is unclear whether this is assumed or claimed"
+                    raise self.items.error(unit.item, cause, _REWRITE)
                 self.doubt_assumed(unit)
 
     def doubt_assumed(self, unit: _Unit) -> None:
@@ -280,7 +326,7 @@ class _Sentences:
         clause = unit.clause
         if not clause.assertions and not (unit.is_bound() and (unit.keyword or not is_late)):
             raise self.compared_with_nothing(unit)
-        is_size = clause.formula and unit.is_bound() and clause.formula.has("=")
+        is_size = re.fullmatch("[k-nN] *= *[0-9]+", self.written(unit))
         if is_late and unit.stance is Stance.OPEN and not is_size:
             cause = "it is unclear whether this is assumed or claimed"
             raise self.items.error(unit.item, cause, _REWRITE)
@@ -288,7 +334,7 @@ class _Sentences:
             if before.keyword == "for" and not before.clause.assertions:
                 cause = "it is unclear whether the names before this formula belong to it"
                 raise self.items.error(unit.item, cause, "Put `with` before it, or each apart.")
-            if is_late and unit.keyword in ("if", "for", "for all"):
+            if is_late and unit.keyword in _CONDITIONS:
                 self.doubt_assumed(unit)
 
     def compared_with_nothing(self, unit: _Unit) -> InputError:
@@ -310,6 +356,19 @@ class _Sentences:
                 raise self.items.error(unit.item, cause, fix)
 
     def check_grouping(self, before: _Unit, unit: _Unit) -> None:
+        if before.clause.formula and unit.clause.formula and before.is_bound() and unit.is_bound():
+            shares = unit.is_described() != before.is_described()
+            other = before if unit.is_described() else unit
+            is_reached = other is before or before.clause.introduces
+            if (
+                shares
+                and is_reached
+                and set(unit.names().split()).isdisjoint(before.names().split())
+            ):
+                doubts.doubt(
+                    f"the description beside {self.written(other)} is read as not covering it",
+                    "repeat the description if it does",
+                )
         for one in (before, unit):
             if one.clause.formula and one.clause.formula.has("or", "iff"):
                 if unit.joint == "and":

@@ -94,7 +94,7 @@ class SumParser(FunctionParser):
         """Those of the first name ahead that has any."""
         for token in self.tokens[self.place :]:
             if token.kind == "name":
-                if found := self.context.indices.free([substituted(token.text, self.bound)]):
+                if found := self.context.indices.free([token.text]):
                     return found
             elif token.kind in ("series", ">=", ">", "<=", "<", "="):
                 break
@@ -156,6 +156,9 @@ class SumParser(FunctionParser):
             self.repeat(self.copies * (self.place - start))
         self.check_series(token, start, terms)
         self.bound = outer
+        if op == "+" and (factor := _common_sum(terms)):
+            rests = [trees.joined("*", term.args[:-1]) for term in terms]
+            return Node("*", (trees.joined("+", rests), factor))
         return trees.joined(OPERATIONS[op], terms)
 
     def check_series(self, token: Token, start: int, terms: list[Node]) -> None:
@@ -170,3 +173,10 @@ class SumParser(FunctionParser):
                     f"{name}, which the last term reaches, is read as a variable of its own",
                     f"state {name} = {name.partition('_')[0]}_1 if the indices are cyclic",
                 )
+
+
+def _common_sum(terms: list[Node]) -> Node | None:
+    r"""The last factor of each term, where it is one and the same sum, as in \sum a_i \sum b_i."""
+    lasts = [term.args[-1] if term.op == "*" else None for term in terms]
+    is_common = all(last == lasts[0] for last in lasts) and lasts[0] and lasts[0].op == "+"
+    return lasts[0] if is_common else None

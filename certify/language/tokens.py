@@ -66,10 +66,10 @@ _ZERO = r"\ *(?:\\left)?\\?\{\ *0\ *(?:\\right)?\\?\}"
 _SIGN = r"(?:\+\+?|-|\*|\\ast|0|(?:[<>]=?|[≥≤≠]|\\[gln]e(?:q|qslant)?|\\[gl]t)\ *0)"
 # The real numbers, or a part of them. It is looked for only where a set may stand.
 _REALS = rf"""(?x)
-    (?:\{{?\\(?:mathbb|Bbb|mathbf|mathrm)\ ?(?:\{{\ ?R\ ?\}}|R)(?:\}}(?=[_^]))?
+    (?:\{{?\\(?:mathbb|Bbb|mathbf|mathrm)\ ?(?:\{{\ ?R\ ?\}}|(?P<open>\{{)?R)(?:\}}(?=[_^]))?
       |(?:\\R|RR?|Reals)(?![A-Za-z0-9]))
     (?P<marks>(?:[_^](?:\{{\ *(?:{_SIGN}\ *)+\}}|{_SIGN})|[⁺⁻₊₋₀+*]|[>≥]=?0)*
-      (?:\ *(?:\\setminus|\\backslash|[-∖\\]){_ZERO})?)
+      (?:\ *(?:\\setminus|\\backslash|[-∖\\]){_ZERO})?(?(open)\}}))
 """
 _BEFORE_SETS = ("to", "on", "from", "over")
 _LATEX = re.compile(r"[\\$]|[_^]\{")

@@ -170,6 +170,8 @@ class Lexer:
         if token.kind == "name" and re.fullmatch("[A-Z]{3}", text):
             is_named = _match(f"(?:be|is) {phrases.TRIANGLE}", self.tokens, place + 1)[0]
             return "corners" if before.text == "triangle" or is_named else ""
+        if text == "0" and after.kind in ("word", ",", ".", ")", "end"):
+            return "zero" if before.text in ("is", "are", "all", "both", "simultaneously") else ""
         if after.kind != "word" and not (token.kind == "in" and after.text == "a"):
             return "i" if text == "I" and before.text in ("can", "do", "would") else ""
         if token.kind in ("or", "not", "in"):

@@ -113,7 +113,6 @@ ERRORS = [
     ("a != b != c", "!=", "one way"),
     ("x > 1 y > 2", "y", "comma"),
     ("x > 0 y > 0", "y", "comma"),
-    (r"x > 1 \quad y > 2", "y", "comma"),
     ("0 <= x, y <= 1", "y", "x, y in [0, 1]"),
     ("x > 0, y > 0 or z > 0", ",", "binds first"),
     ("x > 0, y", "y", "compared with nothing"),

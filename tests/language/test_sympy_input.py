@@ -22,7 +22,8 @@ from sympy import (
     sqrt,
 )
 
-from certify import InputError, Limits, language
+import certify
+from certify import InputError, Limits, ReadingWarning, language
 from certify.kernel.syntax import parse
 
 x, y = sympy.symbols("x y")
@@ -115,3 +116,45 @@ def test_to_sympy_inverts_the_conversion(value):
 
 def test_polynomials_to_sympy():
     assert language.to_sympy(language.polynomial((x - y / 2) ** 2)) == x**2 - x * y + y**2 / 4
+
+
+@pytest.mark.parametrize(
+    ("assumption", "given"),
+    [
+        ({"negative": False}, ("s >= 0",)),
+        ({"positive": False}, ("s <= 0",)),
+        ({"nonpositive": False}, ("s > 0",)),
+        ({"zero": False}, ("s != 0",)),
+        ({"extended_positive": True}, ("s > 0",)),
+        ({"real": True}, ()),
+    ],
+)
+def test_a_denied_sign_is_a_sign(assumption, given):
+    assert language.statement(Symbol("s", **assumption) ** 3 + x >= 0).given == given
+
+
+def test_a_sign_that_is_lost_is_named(recwarn):
+    p = Symbol("p", positive=True)
+    assert language.statement(p**3 >= x, [p > 0]).given == ("not false", "p > 0")
+    assert not recwarn
+    with pytest.warns(ReadingWarning, match="write it as text"):
+        language.statement("p^3 >= 0", [p > 0])
+    with pytest.warns(ReadingWarning, match="without p > 0"):
+        language.polynomial(p**3)
+
+
+def test_a_float_that_was_a_fraction_is_named():
+    with pytest.warns(ReadingWarning, match=r"Rational\(1, 3\)"):
+        assert language.term(x + 1 / 3) == "x + 0.3333333333333333"
+
+
+def test_piecewise():
+    huber = Piecewise((x**2 / 2, Abs(x) <= 1), (Abs(x) - Rational(1, 2), True))
+    assert certify.prove(huber <= x**2 / 2).status == "proved"
+    assert certify.prove(huber >= x**2 / 2).status == "refuted"
+    assert certify.prove(x * sympy.sign(x) >= 0).status == "proved"
+    assert certify.prove(x >= 1, [Piecewise((x, x > 0), (-1, True)) >= 1]).status == "proved"
+    assert certify.prove(Piecewise((x, x > 0)) > 0).status == "proved"
+    assert certify.minimize(Piecewise((x + 1, x >= 0), (2 - x, True))).lower_bound == 1
+    with pytest.raises(InputError, match="Piecewise may stand"):
+        language.term(huber)
