@@ -3,8 +3,6 @@
 from importlib import import_module
 from typing import TYPE_CHECKING
 
-from certify.language.conditions import side_conditions as side_conditions
-from certify.language.conditions import warnings as warnings
 from certify.terms.trees import unparse as unparse
 
 if TYPE_CHECKING:
