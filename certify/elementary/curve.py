@@ -54,7 +54,8 @@ class Curve:
         spent: set[Atom | None] = {fact for term in terms for fact in term.facts()}
         for definition in self.definitions.values():
             if isinstance(definition, Binomial):
-                spent |= {definition.equation, definition.sign}
+                weaker = definition.equation._replace(relation=">=")
+                spent |= {definition.equation, weaker, definition.sign}
         usable = [a for a in atoms if a not in spent and a.polynomial.variables() <= known]
         self.conditions = sorted(usable, key=lambda atom: len(atom.polynomial.terms))
         self.is_complete = all(atom.polynomial.variables() <= known for atom in atoms)
@@ -90,6 +91,18 @@ class Curve:
         if any(_verdict(atom, balls) is False for atom in self.conditions):
             return True
         return bool(self.next_or) and all(case.has_room(value, balls) for case in self.cases())
+
+    def is_plain(self, value: arb) -> bool:
+        """Whether there is room, and no case of an `or` begins or ends at the point."""
+        return self.has_room(value) and not self._has_kink(self.at(value), self.conditions)
+
+    def _has_kink(self, balls: Balls, outer: list[Atom]) -> bool:
+        verdicts = [(atom in outer, _verdict(atom, balls)) for atom in self.conditions]
+        if (False, None) in verdicts:
+            return True
+        value = balls[self.parameter]
+        cases = () if any(verdict is False for _, verdict in verdicts) else self.cases()
+        return any(case._has_kink(case.at(value, balls), outer) for case in cases)
 
 
 def _next_definition(

@@ -21,6 +21,7 @@ PRECISION = 400  # bits
 _DENOMINATORS = (1, 2, 3, 4, 5, 6)
 _REACH = 12  # of the simple numbers that are tried as critical places
 _MOST_PLACES = 24
+_DISTANT = 8
 
 
 class End(NamedTuple):
@@ -40,7 +41,7 @@ def _constants(curve: Curve) -> Balls:
 
 def _place(curve: Curve, value: Polynomial, constants: Balls) -> Place:
     ball = evaluate(value, constants)
-    return Place(value, ball, not curve.has_room(ball))
+    return Place(value, ball, not curve.is_plain(ball))
 
 
 def _zero(curve: Curve, polynomial: Polynomial, constants: Balls) -> tuple[Polynomial, fmpq] | None:
@@ -71,6 +72,19 @@ def domain(curve: Curve, steps: Derivation) -> tuple[End, End]:
     return low, high
 
 
+def without_distant_bounds(curve: Curve) -> Curve | None:
+    """The curve without its bounds far from 0, if there seems to be room beyond them."""
+    wider = curve
+    for atom in curve.conditions:
+        found = _zero(curve, atom.polynomial, {}) if ">" in atom.relation else None
+        if found and (end := found[0].constant_term()) * found[1] <= -_DISTANT * abs(found[1]):
+            rest = Curve(curve.parameter, [f for f in wider.facts if f != atom], curve.terms)
+            with ctx.workprec(PRECISION):
+                if all(rest.has_room(arb(end * fmpq(5, 4) ** k)) for k in range(24)):
+                    wider = rest
+    return None if wider is curve else wider
+
+
 def _monic(steps: Derivation, atom: Atom, slope: fmpq) -> Atom:
     new = Atom(atom.polynomial * (1 / slope), atom.relation)
     if new == atom:
@@ -90,7 +104,7 @@ def critical_places(curve: Curve, steps: Derivation, low: End, high: End) -> lis
             is_inside = (not low.atom or ball > low.place.ball) and (
                 not high.atom or ball < high.place.ball
             )
-            if is_inside and len(found) < _MOST_PLACES and not curve.has_room(ball):
+            if is_inside and len(found) < _MOST_PLACES and not curve.is_plain(ball):
                 found.setdefault(midpoint(ball), Place(value, ball, True))
     if not (found or low.atom or high.atom):
         return [Place(ZERO, arb(0), False)]

@@ -58,4 +58,4 @@ def below(value: fmpq, bits: int = 12) -> fmpq:
 
 
 def nearest(value: fmpq, grid: fmpq) -> fmpq:
-    return fmpq((value / grid + fmpq(1, 2)).floor()) * grid
+    return grid * (value / grid + fmpq(1, 2)).floor()

@@ -21,7 +21,7 @@ from certify.elementary.derivation import Derivation
 from certify.elementary.interval import Loose
 from certify.elementary.local import Ramified
 from certify.elementary.piece import Draft
-from certify.elementary.places import PRECISION, End, critical_places, domain
+from certify.elementary.places import PRECISION, End, critical_places, domain, without_distant_bounds
 from certify.elementary.series import nearest, scale
 from certify.elementary.spans import Place, Span, refute_point, refute_span
 from certify.kernel.polynomial import ONE
@@ -32,6 +32,7 @@ from certify.search.schedule import Search
 T = TypeVar("T")
 Attempt = Generator[float, None, T]
 ORDERS = (4, 6, 8, 12, 16, 24, 32)
+_USUAL = 4  # levels of order; the higher ones are tried only where these fail
 _HALVINGS = 40  # of one piece
 _MOST_PIECES = 400
 _HIGHEST_ROOT = 12
@@ -49,6 +50,13 @@ class _Piece(NamedTuple):
 
 
 def refute(curve: Curve, steps: Derivation) -> Search:
+    """Where the facts fail beyond a distant bound too, one piece at infinity replaces many."""
+    if (wider := without_distant_bounds(curve)) and (proof := (yield from _refute(wider, steps))):
+        return proof
+    return (yield from _refute(curve, steps))
+
+
+def _refute(curve: Curve, steps: Derivation) -> Search:
     try:
         pieces = yield from _Sweep(curve, steps).pieces()
     except _Stuck:
@@ -61,7 +69,7 @@ def refute(curve: Curve, steps: Derivation) -> Search:
 class _Sweep:
     def __init__(self, curve: Curve, steps: Derivation) -> None:
         self.curve, self.steps, self.x = curve, steps, monomial([curve.parameter])
-        self.level, self.count = 1, 0
+        self.level, self.count = 2, 0
 
     def pieces(self) -> Attempt[list[_Piece]]:
         if not self.curve.parameter:
@@ -163,7 +171,7 @@ class _Sweep:
                 break
         else:
             raise _Stuck
-        while halvings and level + 1 < len(ORDERS) - 2:
+        while halvings and level + 1 < _USUAL:
             if not (wider := (yield from self.span(span(halvings - 1), level + 1))):
                 break
             draft, level, halvings = wider, level + 1, halvings - 1
@@ -190,7 +198,7 @@ class _Sweep:
         return Span(place, 1, cut, start, Atom(ONE * cut - self.x, ">="))
 
     def widest(self, span: Callable[[fmpq], Span], width: fmpq) -> Attempt[tuple[Draft, fmpq]]:
-        """The order goes up where that saves most of the pieces, and down where it costs none."""
+        """The order goes up where that doubles the width, and down where that costs nothing."""
         for halvings in range(_HALVINGS):
             with ctx.workprec(PRECISION):
                 if not self.curve.has_room(arb(span(width).cut)) and halvings > 4:
@@ -201,10 +209,13 @@ class _Sweep:
             self.level += halvings % 6 == 5 and self.level + 1 < len(ORDERS)
         else:
             raise _Stuck
-        while self.level + 1 < len(ORDERS) and span(4 * width) != span(width):
-            if not (wider := (yield from self.span(span(4 * width), self.level + 1))):
+        while span(2 * width) != span(width):
+            for level in range(self.level + 1, min(self.level + 3, _USUAL + (self.level > 2))):
+                if wider := (yield from self.span(span(2 * width), level)):
+                    draft, width, self.level = wider, 2 * width, level
+                    break
+            else:
                 break
-            draft, width, self.level = wider, 4 * width, self.level + 1
         if self.level and (plainer := (yield from self.span(span(width), self.level - 1))):
             draft, self.level = plainer, self.level - 1
         return draft, width
@@ -217,7 +228,7 @@ def _by_cost() -> Iterator[tuple[int, int]]:
         for level in range(len(ORDERS) - 1)
         for halvings in (0, 1, 2, 3, 5, 8, 12, 20)
     ]
-    return iter(sorted(pairs, key=lambda pair: (2 * pair[0] + pair[1], pair)))
+    return iter(sorted(pairs, key=lambda pair: (pair[0] + 2 * pair[1], pair)))
 
 
 def _cut(place: Place, side: int, other: Place, halvings: int) -> fmpq:
