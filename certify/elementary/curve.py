@@ -44,13 +44,9 @@ class Curve:
 
     def __init__(self, parameter: str, facts: Sequence[Fact], terms: Sequence[Application]) -> None:
         self.parameter, self.facts, self.terms = parameter, facts, terms
-        self.definitions: dict[str, Definition] = {}
+        self.definitions = defined(facts, terms, {parameter})
         self._cases: list[Curve] | None = None
-        atoms, known = atoms_of(facts), {parameter}
-        waiting = [term for term in terms if term.name != parameter]
-        while found := _next_definition(atoms, waiting, known):
-            self.definitions[found.name] = found
-            known.add(found.name)
+        atoms, known = atoms_of(facts), {parameter, *self.definitions}
         spent: set[Atom | None] = {fact for term in terms for fact in term.facts()}
         for definition in self.definitions.values():
             if isinstance(definition, Binomial):
@@ -103,6 +99,17 @@ class Curve:
         value = balls[self.parameter]
         cases = () if any(verdict is False for _, verdict in verdicts) else self.cases()
         return any(case._has_kink(case.at(value, balls), outer) for case in cases)
+
+
+def defined(
+    facts: Sequence[Fact], terms: Sequence[Application], free: set[str]
+) -> dict[str, Definition]:
+    """The variables that the free ones determine, in the order of their dependence."""
+    definitions: dict[str, Definition] = {}
+    atoms = atoms_of(facts)
+    while found := _next_definition(atoms, terms, free.union(definitions)):
+        definitions[found.name] = found
+    return definitions
 
 
 def _next_definition(

@@ -2,17 +2,58 @@
 
 from __future__ import annotations
 
-from certify.elementary import sweep
+from functools import partial
+
+from certify.elementary import ranges, sweep, tangents
 from certify.elementary.curve import Curve
 from certify.elementary.derivation import Derivation
+from certify.elementary.relations import Relations
 from certify.kernel.statement import Problem
-from certify.search.schedule import Context, Search
+from certify.search.schedule import Context, Search, delayed, race, weighted
+
+_DEGREES = (0, 2, 4, 6, 8, 12)  # of the templates
 
 
 def refute(problem: Problem, context: Context) -> Search:
     """A proof that the facts of the problem contradict each other."""
-    for name in problem.variables or [""]:
-        curve = Curve(name, problem.facts, problem.applications)
-        if curve.is_determined():
-            return (yield from sweep.refute(curve, Derivation(context, problem.applications)))
-    return None
+    curves = (Curve(x, problem.facts, problem.applications) for x in problem.variables or [""])
+    curve = next((curve for curve in curves if curve.is_determined()), None)
+    if curve is None:
+        return (
+            yield from race(
+                [_by_laws(problem, context), delayed(_by_ranges(problem, context), 0.05)]
+            )
+        )
+    # A classical bound gives the shorter proof, where it works at once.
+    laws = _by_laws(problem, context)
+    covering = sweep.refute(curve, Derivation(context, problem.applications))
+    return (yield from race([weighted(laws, 20), delayed(covering, 1)]))
+
+
+def _by_laws(problem: Problem, context: Context) -> Search:
+    yield 0.002
+    relations = Relations(problem, Derivation(context, problem.applications))
+    plans: list[tuple[float, tangents.Bounds]] = [
+        (0, tangents.nothing),
+        (0, partial(tangents.taylor, 1)),
+        (0.01, partial(tangents.taylor, 3)),
+    ]
+    if len(relations.exponents) > 1:
+        plans += [(0.01, partial(tangents.paired, with_zero)) for with_zero in (False, True)]
+    if len(relations.angles) > 1:
+        plans.append((0.02, tangents.chords))
+    plans += [(0.02, bounds) for bounds in tangents.centres(relations)]
+    searches = (delayed(tangents.by_bounds(relations, bounds), delay) for delay, bounds in plans)
+    return (yield from race(list(searches)))
+
+
+def _by_ranges(problem: Problem, context: Context) -> Search:
+    points = ranges.samples(problem)
+    searches = [
+        delayed(
+            ranges.by_templates(problem, Derivation(context, problem.applications), points, degree),
+            0.02 * degree**2,
+        )
+        for degree in _DEGREES
+    ]
+    return (yield from race(searches))

@@ -21,7 +21,13 @@ from certify.elementary.derivation import Derivation
 from certify.elementary.interval import Loose
 from certify.elementary.local import Ramified
 from certify.elementary.piece import Draft
-from certify.elementary.places import PRECISION, End, critical_places, domain, without_distant_bounds
+from certify.elementary.places import (
+    PRECISION,
+    End,
+    critical_places,
+    domain,
+    without_distant_bounds,
+)
 from certify.elementary.series import nearest, scale
 from certify.elementary.spans import Place, Span, refute_point, refute_span
 from certify.kernel.polynomial import ONE

@@ -22,7 +22,7 @@ def substitution(images: Mapping[str, Polynomial]) -> Image:
         return known[names]
 
     def image(polynomial: Polynomial) -> Polynomial:
-        if len(polynomial.terms) > 8:
+        if len(polynomial.terms) > 8 or polynomial.degree() > 30:
             return substitute(polynomial, images)
         return Polynomial.sum(of_monomial(m) * value for m, value in polynomial.terms.items())
 
