@@ -6,7 +6,7 @@ from certify.search.branch import Branch
 from certify.search.rewrites.clearing import clear
 from certify.search.rewrites.coordinates import mark_redundant
 from certify.search.rewrites.extrema import drop_extrema
-from certify.search.schedule import Context, Search, delayed, race
+from certify.search.schedule import Context, Search, delayed, race, with_checking
 from certify.search.site import Site
 from certify.search.table import STRATEGIES, Stage, Strategy, Turn
 
@@ -33,7 +33,8 @@ def _from_stage(branch: Branch, context: Context, stages: list[Stage]) -> Search
             case float() | int():
                 rivals += [delayed(search, strategy.delay) for search in _searches(strategy, site)]
     if stages[1:]:
-        rivals.insert(0, _from_stage(branch.child(), context, stages[1:]))
+        later = _from_stage(branch.child(), context, stages[1:])
+        rivals.insert(0, with_checking(later) if rivals else later)
     return branch.close((yield from race(rivals)))
 
 

@@ -13,7 +13,8 @@ from typing import NamedTuple, TypeVar, cast
 
 from certify.algebra.numbers import Point
 from certify.kernel.errors import Limits
-from certify.kernel.steps import Proof
+from certify.kernel.steps import Identity, Proof
+from certify.proof.walk import all_steps
 from certify.runtime.budget import Budget
 from certify.search.branch import Branch
 
@@ -84,6 +85,21 @@ def weighted(search: Generator[float, None, T], weight: float) -> Generator[floa
             yield next(search) * weight
     except StopIteration as end:
         return cast(T, end.value)
+
+
+def checking_seconds(proof: Proof) -> float:
+    """A forecast for writing a proof out and checking it."""
+    blocks = [b for step in all_steps(proof) if isinstance(step, Identity) for b in step.blocks]
+    terms = sum(len(element.terms) for block in blocks for element in block.basis)
+    entries = sum(len(block.basis) ** 2 for block in blocks if block.rows is not None)
+    return 2e-4 * len(blocks) + 5e-5 * (terms + entries)
+
+
+def with_checking(search: Search) -> Search:
+    """Count the check of its proof as a step, so that a rival may still find a far shorter one."""
+    if proof := (yield from search):
+        yield checking_seconds(proof)
+    return proof
 
 
 def in_turn(attempts: Iterator[Generator[float, None, Search | None]], seconds: float) -> Search:

@@ -67,6 +67,7 @@ STRATEGIES: dict[Stage, list[Strategy]] = {
             relaxations.is_free,
             (Move.TERMWISE,),
         ),
+        Strategy("shifted power", recentring.by_standard, Turn.ALONE, means.is_shifted_power),
         Strategy("means", means.by_means, Turn.FIRST, means.is_lacunary),
         Strategy("lines by cases", separable.by_lines, 0.1, separable.may_separate, _DERIVED),
         Strategy("unit product", unit_product.by_shapes, 0.1, separable.may_separate, _DERIVED),

@@ -3,14 +3,10 @@
 from __future__ import annotations
 
 from certify.algebra.numbers import Point
-from certify.algebra.polynomials import substitute
 from certify.kernel.steps import Proof
-from certify.search.rewrites.coordinates import standard
 from certify.search.schedule import Context, Search, capped, race
 from certify.search.site import Site
 from certify.search.strategies import quadratic, univariate
-
-_LONG = 40  # terms
 
 
 def is_quadratic(site: Site) -> bool:
@@ -25,13 +21,7 @@ def by_quadratic(site: Site) -> Search:
 
 
 def is_univariate(site: Site) -> bool:
-    """A high power of x + 1 is left to a change of coordinates, which makes it one term."""
-    if len(site.branch.variables()) != 1:
-        return False
-    goal = site.goal
-    if goal and len(goal.polynomial.terms) > _LONG and (old := standard(site.branch)[0]):
-        return len(substitute(goal.polynomial, old).terms) > _LONG
-    return True
+    return len(site.branch.variables()) == 1
 
 
 def by_univariate(site: Site) -> Search:

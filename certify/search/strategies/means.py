@@ -17,7 +17,7 @@ import numpy as np
 from flint import fmpq, fmpq_mat
 
 from certify.algebra.numbers import to_float
-from certify.algebra.polynomials import monomial, primitive
+from certify.algebra.polynomials import monomial, primitive, substitute
 from certify.kernel.polynomial import ONE, Monomial, Polynomial
 from certify.kernel.statement import Atom
 from certify.kernel.steps import Proof
@@ -26,12 +26,13 @@ from certify.proof.lemmas import Product, either, ratio
 from certify.sdp.engines.nonnegative import least_squares
 from certify.search.branch import Branch, Move
 from certify.search.products import contradiction, of
-from certify.search.rewrites.coordinates import changed
+from certify.search.rewrites.coordinates import changed, standard
 from certify.search.schedule import Search
 from certify.search.site import Site
 from certify.search.strategies.relaxations import is_free
 
 _MOST_MONOMIALS = 45
+_MOST_FLOWS = 80
 _SMALL_BLOCK = 60  # a dense relaxation of this size is quick
 _HIGH_DEGREE = 40
 _MOST_SIGNS = 3
@@ -52,6 +53,15 @@ def is_lacunary(site: Site) -> bool:
         degree > 5 and comb(count + degree // 2, count) > _SMALL_BLOCK
     )
     return large and len({m for atom in atoms for m in atom.polynomial.terms}) <= _MOST_MONOMIALS
+
+
+def is_shifted_power(site: Site) -> bool:
+    """Whether a long claim in one variable is short in the distance from the variable's bound."""
+    goal = site.goal
+    if not goal or len(goal.polynomial.terms) <= _MOST_MONOMIALS or not is_free(site):
+        return False
+    old = len(site.branch.variables()) == 1 and standard(site.branch)[0]
+    return bool(old and len(substitute(goal.polynomial, old).terms) <= _MOST_MONOMIALS)
 
 
 def by_means(site: Site) -> Search:
@@ -94,6 +104,22 @@ def _monomial(exponents: Sequence[int], names: Sequence[str]) -> Monomial:
     return tuple(x for x, n in zip(names, exponents, strict=True) for _ in range(n))
 
 
+def _flows(
+    needy: Sequence[Monomial], place: dict[Monomial, Exponents], by_lines: bool
+) -> list[tuple[Monomial, Exponents, Monomial]]:
+    """Each term that may need cover, a line through it or (), and a term that may cover it."""
+    flows = []
+    for low in needy:
+        lines: dict[Exponents, list[Monomial]] = defaultdict(list)
+        for m in place:
+            if m != low and set(m) <= set(low):
+                lines[_line(place[low], place[m]) if by_lines else ()].append(m)
+        for line, members in lines.items():
+            if min(place[m] for m in members) < place[low] < max(place[m] for m in members):
+                flows += [(low, line, m) for m in members]
+    return flows
+
+
 def _line(start: Exponents, end: Exponents) -> Exponents:
     """The direction, up to scale and sign."""
     step = [b - a for a, b in zip(start, end, strict=True)]
@@ -110,8 +136,8 @@ def _cover(
     present = list(dict.fromkeys([(), *(m for p in (goal, *scaled) for m in p.terms)]))
     place = {m: _exponents(m, names) for m in present}
     needy = [m for m in present if m and any(p.terms.get(m, 0) > 0 for p in (goal, *scaled))]
-    pairs = [(low, m) for low in needy for m in present if m != low and set(m) <= set(low)]
-    flows = [(low, _line(place[low], place[m]) if by_lines else (), m) for low, m in pairs]
+    if len(flows := _flows(needy, place, by_lines)) > _MOST_FLOWS:
+        return None
     columns: list[Column] = [p.terms for p in scaled]
     for low, line, m in flows:
         shifts = zip(names, place[m], place[low], strict=True)

@@ -14,13 +14,12 @@ from certify.proof.lemmas import either
 from certify.proof.transport import transported
 from certify.sdp.build.symmetry import Renaming
 from certify.search.branch import Branch, Move
-from certify.search.schedule import Search
+from certify.search.schedule import Search, checking_seconds
 from certify.search.site import Site
 
 Order = tuple[str, ...]  # from the largest variable down
 
 _MOST_CHAMBERS = 6
-_SECONDS_A_TERM = 2e-4  # to carry a proof to one order, and to check it there
 
 
 def _at_least(larger: str, smaller: str) -> Atom:
@@ -33,9 +32,6 @@ def by_order(site: Site) -> Search:
     names = max(map(sorted, orbits), key=len, default=[])
     if not 2 <= len(names) <= 5 or factorial(len(names)) > _MOST_CHAMBERS * len(group):
         return None
-    yield (
-        _SECONDS_A_TERM * factorial(len(names)) * sum(len(a.polynomial.terms) for a in branch.atoms)
-    )
     invariant = branch.mapped(lambda polynomial: polynomial, Move.ORDER)
     for atom in list(invariant.atoms):
         images = [rename(atom.polynomial, g) for g in group.renamings]
@@ -51,6 +47,7 @@ def by_order(site: Site) -> Search:
                 return None
             for g in group.renamings:
                 proofs.setdefault(tuple(g[name] for name in order), (proof, g))
+    yield sum(checking_seconds(proof) for proof, _ in proofs.values())
 
     def sort(here: Branch, order: Order, waiting: list[str], position: int) -> Proof:
         """Insertion sort as a tree of splits. It compares all neighbours of the final order."""

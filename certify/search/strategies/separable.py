@@ -74,16 +74,22 @@ class _Grid:
         self.heights[~self.allowed], self.steps[~self.allowed] = np.inf, 0
         self.cases = 0
 
+    def exact(self, place: int) -> fmpq:
+        return snap(self.values[place], 1e-14 * abs(self.values[place]))
+
     def ranges(self) -> Ranges | None:
         """Where the tie leaves room for each variable."""
-        reachable = self.allowed.copy()
+        room = np.where(self.allowed, np.inf, -np.inf)
         for sign in (1, -1) if self.tie.relation == "=" else (1,):
             most = np.where(self.allowed, sign * self.steps, -np.inf).max(axis=1, keepdims=True)
-            reachable &= sign * (self.steps + self.offset) + most.sum() - most >= -_EXACT
-        if not reachable.any(axis=1).all():
-            return None
-        places = [np.flatnonzero(row) for row in reachable]
-        return tuple((int(own[0]), int(own[-1])) for own in places)
+            room = np.minimum(room, sign * (self.steps + self.offset) + most.sum() - most)
+        reachable, loose = room >= -_EXACT, room > _EXACT
+        reachable[:, 1:] |= loose[:, :-1]  # the true end lies before the next point
+        reachable[:, :-1] |= loose[:, 1:]
+        places = [np.flatnonzero(row) for row in reachable & self.allowed]
+        return (
+            tuple((int(own[0]), int(own[-1])) for own in places) if all(map(len, places)) else None
+        )
 
     def minima(self, slope: float, ranges: Ranges) -> tuple[Floats, list[int]]:
         """The levels of the lines with this slope, and where they touch."""
@@ -116,15 +122,15 @@ class _Grid:
                 return lines
         k = max(range(len(ranges)), key=lambda k: abs(before[k] - after[k]))
         first, last = sorted((before[k], after[k]))
-        if last - first < 8 or self.cases > _MOST_CASES:
+        if last - first < 30 or self.cases > _MOST_CASES:
             return None
-        near = self.values[first + (last - first) // 3 : last - (last - first) // 3]
-        value = min((snap(x, 1e-13) for x in near[:: len(near) // 60 + 1]), key=fmpq.height_bits)
-        place = int(np.abs(self.values - to_float(value)).argmin())
+        third = (last - first) // 3
+        places = range(first + third, last - third, third // 60 + 1)
+        place = min(places, key=lambda place: self.exact(place).height_bits())
         start, end = ranges[k]
         below = self.plan((*ranges[:k], (start, place), *ranges[k + 1 :]))
         above = below and self.plan((*ranges[:k], (place, end), *ranges[k + 1 :]))
-        return below and above and _Cut(self.claim.names[k], value, above, below)
+        return below and above and _Cut(self.claim.names[k], self.exact(place), above, below)
 
     def slopes(self, best: float, room: float, ranges: Ranges, places: list[int]) -> Iterator[fmpq]:
         """Simple slopes where there is room, and then those of tangents at simple points."""
@@ -139,7 +145,7 @@ class _Grid:
             rise, run = (points.value(p[name]) @ [1, -8, 8, -1] for p in (self.f, self.g))
             if (tangent := recognised(float(rise / run), 1e-9, 0.1)) is not None:
                 yield tangent
-        yield snap(best, 1e-7)
+        yield snap(best, 1e-4)
 
     def lines(self, slope: fmpq, ranges: Ranges) -> _Lines | None:
         room, levels = self.room(to_float(slope), ranges), self.minima(to_float(slope), ranges)[0]
@@ -151,7 +157,9 @@ class _Grid:
 
 def _grid_values(claim: Sum) -> Floats:
     """Simple fractions and all scales, in a unit at which the tie can hold."""
-    coarse = np.concatenate([np.geomspace(1e-7, 1e7, 140), np.geomspace(0.03, 40, 500)])
+    digits = np.array([1, 1.5, 2, 3, 4, 5, 7]), np.arange(100, 1000) / 100
+    tens = 10.0 ** np.arange(-7, 8), 10.0 ** np.arange(-1, 2)
+    coarse = np.concatenate([np.outer(*pair).ravel() for pair in zip(digits, tens, strict=True)])
     simple = [p / q for q in range(1, 13) for p in range(6 * q)]
     tie = np.abs(claim.diagonal(coarse).relative(claim.ties[0].polynomial))
     size = coarse[np.nan_to_num(tie, nan=2).argmin()]
@@ -180,19 +188,17 @@ def by_lines(site: Site) -> Search:
     site.context.budget.report("bounding each term by a line, case by case")
     argument = Argument(claim, site.branch, site.context)
     for bound in _implied_bounds(grid, ranges):
-        if held := (yield from argument.prove(bound, SIGN_SECONDS)):
+        if held := (yield from argument.prove(bound, SIGN_SECONDS, argument.claim.ties)):
             argument.givens += held.facts
     return (yield from _prove(argument, grid, plan))
 
 
 def _implied_bounds(grid: _Grid, ranges: Ranges) -> Iterator[Atom]:
-    """Where the tie cuts a range short: exactly if it can, and else at the next point outside."""
+    """Where the tie cuts a range short."""
     for k, (name, ends) in enumerate(zip(grid.claim.names, ranges, strict=True)):
         for sign, place in zip((1, -1), ends, strict=True):
             if 0 <= place - sign < len(grid.values) and grid.allowed[k, place - sign]:
-                inside, outside = grid.values[place], grid.values[place - sign]
-                for end in (snap(inside, 1e-13), snap(outside, 1e-4 * abs(outside))):
-                    yield Atom((Polynomial.variable(name) - end) * sign, ">=")
+                yield Atom((Polynomial.variable(name) - grid.exact(place)) * sign, ">=")
 
 
 def _prove(argument: Argument, grid: _Grid, plan: _Cut | _Lines) -> Search:

@@ -12,7 +12,7 @@ from certify.proof.lemmas import Product, rescaled
 from certify.proof.transport import substitution, transported
 from certify.search.branch import Branch, Move
 from certify.search.rewrites.elimination import eliminate, next_graph
-from certify.search.schedule import Search
+from certify.search.schedule import Search, weighted
 from certify.search.site import Site
 
 
@@ -49,7 +49,7 @@ def by_ratios(site: Site) -> Search:
         forms.goal = held if atom == site.goal else forms.goal
         _multiplied(branch, atom, back(factor), back(form), tie)
     site.context.budget.report("writing the variables as ratios")
-    proof = yield from site.context.refute(forms, site.context)
+    proof = yield from weighted(site.context.refute(forms, site.context), 0.3)
     return branch.close(proof and branch.fitted(transported(proof, back, {})))
 
 
