@@ -30,6 +30,7 @@ class Constraint(NamedTuple):
     given: tuple[str, ...]
     vector: tuple[str, ...]
     relaxation: Relaxation
+    degree: int  # that the user asked for, or 0
     facts: list[Fact]
 
 
@@ -105,7 +106,7 @@ class Posed:
         return polynomial
 
     def constraint(self, value: object) -> Constraint:
-        fields = record(value, "polynomial sign given vector relaxation")
+        fields = record(value, "polynomial sign given vector relaxation", "degree")
         given, vector = self.audit.formulas(fields["given"]), tuple(names(fields["vector"]))
         polynomial, region = self.affine(fields["polynomial"]), self.audit.problem(given, "false")
         apart = [*self.coefficients, *vector, *region.variables]
@@ -114,8 +115,9 @@ class Posed:
         powers = {sum(name in vector for name in m) for m in polynomial.terms}
         require(not vector or powers <= {2}, "a constraint is no quadratic form in its vector")
         sign, relaxation = fields["sign"], member(fields["relaxation"], get_args(Relaxation))
-        signs = (">=",) if vector else get_args(Sign)
-        return Constraint(polynomial, member(sign, signs), given, vector, relaxation, region.facts)
+        sign = member(sign, (">=",) if vector else get_args(Sign))
+        degree = natural(fields.get("degree", "0"))
+        return Constraint(polynomial, sign, given, vector, relaxation, degree, region.facts)
 
     def at(self, polynomial: Polynomial, values: Values, is_ray: bool = False) -> Polynomial:
         """With the values put in. For a ray, without the part that has no unknown."""
@@ -148,13 +150,23 @@ class Posed:
         """A condition for each case of each constraint."""
         found = []
         for constraint, row in zip(self.constraints, degrees, strict=True):
-            polynomial, sign, _, vector, relaxation, facts = constraint
+            polynomial, sign, _, vector, relaxation, _, facts = constraint
             remaining = self.cases(facts)
             for degree, atoms in zip(row, remaining, strict=False):
                 self.audit.limits.require("degree", degree)
+                require(degree >= self.least_degree(constraint, atoms), "a degree is too low")
                 found.append(Membership(polynomial, sign, atoms, vector, relaxation, degree))
             require(row and next(remaining, None) is None, "a case of the givens has no degree")
         return found
+
+    def least_degree(self, constraint: Constraint, atoms: Sequence[Atom]) -> int:
+        """Any program is infeasible at too low a degree. Forms need only that of the polynomial."""
+        others = {*self.coefficients, *constraint.vector}
+        own = {sum(name not in others for name in m) for m in constraint.polynomial.terms}
+        given = [set(map(len, p.terms)) for p, relation in atoms if p and relation != "!="]
+        if not given or all(len(degrees) <= 1 for degrees in (own, *given)):
+            return max(own, default=0)
+        return max(own.union([constraint.degree], *given))
 
     def cases(self, facts: Sequence[Fact]) -> Iterator[tuple[Atom, ...]]:
         """The first `or` is split first, and the facts of its case go last."""
@@ -178,7 +190,9 @@ class Posed:
         functionals.refute(conditions, self.coefficients, chain, bases, self.audit.meter)
         bases.finish()
         self.audit.notes.append("Linear functionals exclude every identity of these degrees.")
-        return f"with identities of degree {', '.join('/'.join(map(str, row)) for row in table)}"
+        rows = zip(self.constraints, table, strict=True)
+        shown = (f"{'/'.join(map(str, row))} ({c.relaxation})" for c, row in rows)
+        return f"with identities of degree {', '.join(shown)}"
 
     def link(self, conditions: Sequence[Membership], value: object) -> list[Polynomial]:
         found = []
@@ -193,10 +207,10 @@ class Posed:
     def words(self) -> list[str]:
         lines = [f"find the numbers {', '.join(self.coefficients)}"]
         lines += [f"where {x} = {p}" for x, p in self.unknowns.items() if str(p) != x]
-        for polynomial, sign, given, vector, relaxation, _ in self.constraints:
+        for polynomial, sign, given, vector, *_ in self.constraints:
             region = f" given {', '.join(given)}" if given else ""
             region += f", as a form in {', '.join(vector)}" if vector else ""
-            lines.append(f"require {polynomial} {sign} 0{region} ({relaxation})")
+            lines.append(f"require {polynomial} {sign} 0{region}")
         return lines + [f"{self.goal} {self.objective}"] * bool(self.goal)
 
 

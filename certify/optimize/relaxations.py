@@ -12,6 +12,7 @@ from flint import fmpq
 from certify.algebra.numbers import Point
 from certify.kernel.polynomial import ONE, Monomial, Polynomial
 from certify.kernel.statement import Atom
+from certify.language.psd import factor_of
 from certify.optimize.backoff import Estimate, Target, estimate
 from certify.optimize.moments import Moments
 from certify.optimize.socp import second_order
@@ -20,6 +21,7 @@ from certify.runtime.stages import stage
 from certify.sdp.build.ansatz import Ansatz
 from certify.sdp.build.cone import SpectrahedralCone
 from certify.sdp.build.families import Family, Level
+from certify.sdp.build.matrices import has_tag
 from certify.sdp.build.preordering import Preordering, Summand
 from certify.sdp.build.restriction import Zero
 from certify.sdp.build.sparsity import variable_cliques
@@ -28,6 +30,7 @@ from certify.sdp.engines.problem import SolverFailure
 from certify.sdp.exact.solution import GramSolution, solve
 from certify.search.branch import Branch, Move
 from certify.search.conclusion import conclude
+from certify.search.factored import apart, factored, untagged
 from certify.search.rewrites.coordinates import box, rescaling
 from certify.search.schedule import Context, Search
 
@@ -47,11 +50,14 @@ class Case:
         intervals = box(branch.generators())
         centres = {x: (low + high) / 2 for x, (low, high) in intervals.items()}
         radii = {x: fmpq(2) ** int(np.log2(abs(v))) for x, v in near.items() if 4 < abs(v) < 1e6}
+        radii = {x: radius for x, radius in radii.items() if not factor_of(x)}
         radii |= {x: (high - low) / 2 for x, (low, high) in intervals.items()}
         self.old, self.new = rescaling(centres, radii)
         forward = substitution(self.old)
         self.branch, self.objective = branch.mapped(forward, Move.COORDINATES), forward(objective)
-        self.generators, self.equations = self.branch.generators(), self.branch.having("=")
+        self.matrices = factored(self.branch)
+        self.generators = apart(self.branch.generators(), self.matrices)
+        self.equations = apart(self.branch.having("="), self.matrices)
         self.constraints = [atom.polynomial for atom in (*self.generators, *self.equations)]
 
     @cached_property
@@ -75,7 +81,12 @@ class Relaxed:
 
     def __init__(self, case: Case, family: Family, order: int, context: Context) -> None:
         self.case, self.family, self.order, self.context = case, family, order, context
-        self.preordering = Preordering(case.generators, case.equations, [case.objective])
+        self.preordering = Preordering(
+            case.generators,
+            case.equations,
+            [case.objective],
+            matrices=[matrix.inequality for matrix in case.matrices],
+        )
         if family.weakening == "socp":
             self.preordering.parities = None  # its cones mix the classes
         self.level = Level(
@@ -84,7 +95,8 @@ class Relaxed:
         self.seconds = 0.0  # to solve it once
 
     def adds_products(self) -> bool:
-        return sum(sorted(self.preordering.degrees)[:2]) <= 2 * self.order
+        degrees = [*self.preordering.degrees, *(m.degree() for m in self.preordering.tagged)]
+        return sum(sorted(degrees)[:2]) <= 2 * self.order
 
     def build(
         self, unit: tuple[Atom, ...], extra: Sequence[Polynomial] = (), zeros: Sequence[Zero] = ()
@@ -124,14 +136,18 @@ class Relaxed:
     ) -> Moments:
         kept: dict[tuple[Atom, ...], set[Monomial]] = {}
         for block in [] if self.family.sparse else cone.blocks:
-            if not block.strict:
+            if not (block.strict or has_tag(block.monomials[0])):
                 summand = ansatz.summands[block.origin]
                 # With equations, a block leaves out the monomials that the others determine.
                 used = summand.monomials if ansatz.multiples else block.monomials
                 kept.setdefault(summand.facts, set()).update(used)
         case, preordering, back = self.case, self.preordering, substitution(self.case.new)
         blocks = [(back(preordering.product(facts)), used) for facts, used in kept.items()]
-        step = max([1, *((p.degree() + 1) // 2 for p in case.constraints)])
+        degrees = [
+            *(p.degree() for p in case.constraints),
+            *(m.degree() for m in preordering.matrices),
+        ]
+        step = (max([1, *degrees]) + 1) // 2
         lowest = max(step, (case.objective.degree() + 1) // 2)
         names, ideal = preordering.names, preordering.ideal
         return Moments(self.order, names, means, ideal, case.old, blocks, step, lowest)
@@ -152,4 +168,5 @@ class Relaxed:
             outcome = solve(cone, context.budget, context.options.engine)
             if isinstance(outcome, GramSolution):
                 proof = yield from conclude(branch, ansatz, outcome, context)
+        proof = proof and untagged(proof, case.matrices)
         return transported(proof, substitution(case.new), {}) if proof and case.new else proof

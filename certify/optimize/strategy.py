@@ -92,9 +92,12 @@ def _families(method: Method, cases: list[Case]) -> list[Family]:
         family = named(method.relaxation)
         return [family._replace(depth=2) if method.rlt else family]
     families = [PUTINAR._replace(name="putinar")]
-    if (inequalities := max(len(case.generators) for case in cases)) > 1:
+    if (inequalities := max(len(case.generators) + 2 * len(case.matrices) for case in cases)) > 1:
         families.append((PAIRS if inequalities > 4 else SCHMUDGEN)._replace(name="products"))
-    if all(len(case.cliques) > 1 and len(set().union(*case.cliques)) > 5 for case in cases):
+    is_scalar = not any(case.matrices for case in cases)
+    if is_scalar and all(
+        len(case.cliques) > 1 and len(set().union(*case.cliques)) > 5 for case in cases
+    ):
         families.append(SPARSE._replace(name="sparse putinar"))
     return families
 

@@ -79,6 +79,7 @@ def _program(posed: PosedProgram, names: Mapping[str, str]) -> Fields:
             "sign": requirement.relation,
             "given": requirement.given,
             "vector": requirement.vector,
+            "degree": requirement.degree,
             "relaxation": requirement.relaxation or "putinar",
         }
         for requirement in posed.requirements

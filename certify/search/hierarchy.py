@@ -25,6 +25,7 @@ from certify.sdp.exact.solution import Failure, GramSolution, refine, solve
 from certify.sdp.exact.vertex import vertex
 from certify.search.branch import Branch, Move
 from certify.search.conclusion import conclude
+from certify.search.factored import Factored, apart
 from certify.search.rewrites.homogeneity import grading, is_homogeneous
 from certify.search.schedule import Context, Search, delayed, race
 
@@ -38,9 +39,19 @@ def _suits_projections(cone: SpectrahedralCone) -> bool:
 
 
 class Hierarchy:
-    """The relaxations of one simplified branch, and what they share."""
+    """The relaxations of one simplified branch, and what they share.
 
-    def __init__(self, branch: Branch, context: Context, symmetric: bool = True) -> None:
+    With `matrices`, the proofs hold their tags. With a `vector`, the goal is a form in it.
+    """
+
+    def __init__(
+        self,
+        branch: Branch,
+        context: Context,
+        symmetric: bool = True,
+        matrices: Sequence[Factored] = (),
+        vector: Sequence[str] = (),
+    ) -> None:
         self.branch, self.context = branch, context
         goal = branch.goal
         self.goal = goal if isinstance(goal, Atom) and ">" in goal.relation else None
@@ -52,13 +63,24 @@ class Hierarchy:
         self.group = (
             Group() if fixed else symmetries(self.goals, [*self.generators, *self.equations])
         )
-        homogeneous = is_homogeneous(branch, weights) and any(
-            weights.degree(atom.polynomial) for atom in (*others, *branch.having(">", ">="))
+        homogeneous = (
+            not (matrices or vector)
+            and is_homogeneous(branch, weights)
+            and any(
+                weights.degree(atom.polynomial) for atom in (*others, *branch.having(">", ">="))
+            )
         )
         self.preordering = Preordering(
-            self.generators, self.equations, self.goals, weights, self.group, homogeneous
+            apart(self.generators, matrices),
+            apart(self.equations, matrices),
+            self.goals,
+            weights,
+            self.group,
+            homogeneous,
+            vector=vector,
+            matrices=[matrix.inequality for matrix in matrices],
         )
-        self.lowest = weights.degree(self.goals[0]) if self.goals else weights.unit
+        self.lowest = self.preordering.degree_of(self.goals[0]) if self.goals else weights.unit
         self.weights = {x: Fraction(w, weights.unit) for x, w in weights.weights.items()}
         self.thin: list[tuple[str, Ansatz, int, SpectrahedralCone, list[Floats]]] = []
         self.seen: set[object] = set()
@@ -70,7 +92,7 @@ class Hierarchy:
         if named:
             return [self.climb(families.named(named), None)]
         chain = [STENGLE]
-        if len(self.generators) > 4:
+        if len(self.preordering.inequalities) > 4 or self.preordering.matrices:
             chain += [SCHMUDGEN, PAIRS, PUTINAR]
         elif not self.preordering.homogeneous:
             chain += [PUTINAR]
@@ -131,7 +153,7 @@ class Hierarchy:
         context.budget.check(heavy=sum(len(s.monomials) ** 2 + 200 for s in summands) > 1e5)
         with stage("build"):
             ansatz = Ansatz(self.preordering, summands, multiples)
-            cone = self.cone(ansatz)
+        cone = yield from self.cone(ansatz)
         outcome: GramSolution | Failure = Failure("no certificate of this form exists", True)
         while any(block.strict for block in cone.blocks):
             cost, known = seconds(cone.equilibrated.sdp), len(self.zeros)
@@ -160,8 +182,7 @@ class Hierarchy:
                     yield from self.find_zeros()
                 if len(self.zeros) == known:
                     break
-            with stage("build"):
-                cone = self.cone(ansatz)
+            cone = yield from self.cone(ansatz)
         if isinstance(outcome, Failure):
             context.tried[label] = outcome.reason
             context.budget.report(f"{label}: {outcome.reason}")
@@ -203,7 +224,7 @@ class Hierarchy:
             solution: GramSolution | Failure | None = None
             if len(self.zeros) > known:
                 self.context.budget.report(f"{label}, with the equality cases")
-                solution = solve(self.cone(ansatz), self.context.budget)
+                solution = solve((yield from self.cone(ansatz)), self.context.budget)
             if not isinstance(solution, GramSolution):
                 yield 2e-5 * refinement.entries(cone)
                 self.context.budget.report(f"{label}, in higher precision")
@@ -213,9 +234,19 @@ class Hierarchy:
                 return proof
         return None
 
-    def cone(self, ansatz: Ansatz) -> SpectrahedralCone:
+    def cone(self, ansatz: Ansatz) -> Generator[float, None, SpectrahedralCone]:
+        """Many zeros make this slow, so it has a forecast of its own."""
+        with stage("build"):
+            rows = sum(zero.point.minimal.degree() for zero in self.zeros)
+        pairs = zip(ansatz.summands, ansatz.stabilisers, strict=True)
+        cost = (
+            2.5e-8 * rows * len(self.group) * sum(len(s.monomials) ** 2 / len(g) for s, g in pairs)
+        )
+        if cost > 0.01:
+            yield cost
         named = self.context.options.relaxation
-        return ansatz.cone(self.zeros, families.named(named).weakening if named else None)
+        with stage("build"):
+            return ansatz.cone(self.zeros, families.named(named).weakening if named else None)
 
     @cached_property
     def zeros(self) -> list[Zero]:
@@ -236,7 +267,7 @@ class Hierarchy:
         atoms = [Atom(self.goals[0], "="), *self.equations]
         atoms += [Atom(atom.polynomial, ">=") for atom in self.generators]
         values = (1, -1) if self.preordering.homogeneous else (0, 1, -1)
-        points = [Point.rational(dict.fromkeys(self.preordering.names, value)) for value in values]
+        points = [Point.rational(dict.fromkeys(self.branch.variables(), value)) for value in values]
         return [point for point in points if all(map(point.satisfies, atoms))]
 
     def find_zeros(self) -> Generator[float, None, None]:
@@ -252,7 +283,7 @@ class Hierarchy:
             self.add_zeros(self.zeros, points)
 
     def add_zeros(self, found: list[Zero], points: Sequence[Point]) -> None:
-        names = self.preordering.names
+        names = [*self.preordering.names, *self.preordering.vector]
         for point in points:
             floats = point.floats()
             for g in self.group.renamings:

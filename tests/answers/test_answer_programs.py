@@ -14,18 +14,18 @@ FIRST = "problem.constraints.0"
 def test_the_words():
     assert words(stored(SOLVED)) == [
         "find the numbers t",
-        "require -t + x >= 0 given (0 <= x and x <= 1) or x = 3 (putinar)",
+        "require -t + x >= 0 given (0 <= x and x <= 1) or x = 3",
         "maximize t",
         "solved: these values meet every constraint",
         "  t = 0",
         "the objective is 0",
-        "no solution with identities of degree 2/2 has an objective better than 0",
+        "no solution with identities of degree 2/2 (putinar) has an objective better than 0",
     ]
     assert words(stored(FEASIBLE)) == [
         "find the numbers p_0, p_1",
         "where p = p_1*x + p_0",
-        "require p_1*x + p_0 - 2*x - 1 = 0 (putinar)",
-        "require p_0*v1^2 + 2*v1*v2 + v2^2 >= 0, as a form in v1, v2 (putinar)",
+        "require p_1*x + p_0 - 2*x - 1 = 0",
+        "require p_0*v1^2 + 2*v1*v2 + v2^2 >= 0, as a form in v1, v2",
         "solved: these values meet every constraint",
         "  p = 2*x + 1",
     ]
@@ -35,7 +35,7 @@ def test_the_words():
         "and do so plus any positive multiple of these, which change the objective by 1",
         "  t = 1",
     ]
-    infeasible = "infeasible: no values meet the constraints with identities of degree 0"
+    infeasible = "infeasible: no values meet the constraints with identities of degree 0 (putinar)"
     assert words(stored(INFEASIBLE))[-1] == infeasible
     assert "functionals" in accepted(stored(INFEASIBLE)).audit.notes[0]
     purposes = [purpose for purpose, _ in accepted(stored(UNBOUNDED)).audit.proofs]
@@ -129,6 +129,33 @@ def test_without_givens_the_proof_must_be_a_sum_of_squares():
 def test_unknown_asserts_nothing():
     document = envelope("program", stored(SOLVED)["problem"], {"status": "unknown"})
     assert words(document)[2:] == ["maximize t", "unknown: nothing is asserted"]
+
+
+@pytest.mark.parametrize(
+    ("polynomial", "given", "fixed", "least"),
+    [
+        ("x^4 + t", [], "6", 4),
+        ("t - t", [], "0", 0),
+        ("t*x^2", ["x^3 >= 0", "x != 1", "0 >= 0"], "6", 2),
+        ("t*x^2", ["x^3 >= 1"], "0", 3),
+        ("t*x^2 + x", ["x^3 >= 0"], "0", 3),
+        ("t*x^2 + x", ["x >= 0"], "0", 2),
+        ("t*x^2 + x", ["x >= 0"], "5", 5),
+        ("t", ["1 >= 0"], GONE, 0),
+        ("t + x", ["x >= 0"], GONE, 1),
+    ],
+)
+def test_infeasibility_cannot_be_had_by_a_low_degree(polynomial, given, fixed, least):
+    document = edited(stored(INFEASIBLE), "evidence", {"functionals": [], "bases": []})
+    document["problem"]["constraints"][0] |= {
+        "polynomial": polynomial,
+        "given": given,
+        "vector": [],
+    }
+    document = edited(edited(document, f"{FIRST}.degree", "0"), f"{FIRST}.degree", fixed)
+    rejected(edited(document, "answer.degrees", [[str(least)]]), "no contradiction")
+    if least:
+        rejected(edited(document, "answer.degrees", [[str(least - 1)]]), "too low")
 
 
 def test_a_degree_has_its_limit():

@@ -10,6 +10,7 @@ from uuid import uuid4
 
 from certify.calls import Job, last_offer_or, run, warned
 from certify.kernel.errors import InputError, Limits
+from certify.language.psd import factor_of
 from certify.programs.measures.enclosure import MeasureEnclosure, MeasureStatus
 from certify.programs.measures.hierarchy import enclose
 from certify.programs.measures.integrals import (
@@ -48,6 +49,8 @@ class MomentProblem:
         source.variables.update(names)
         texts = source.givens(given, names)
         if strays := [x for x in set_of(texts, source.limits).variables if x not in names]:
+            if factor_of(strays[0]):
+                raise InputError("the set of a measure cannot use psd: state its principal minors")
             raise InputError(
                 f"a given holds {strays[0]}, but the variables of this measure are "
                 + ", ".join(names)

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 from functools import cached_property
+from itertools import product
 
 from flint import fmpq
 
@@ -93,6 +94,8 @@ class Ansatz:
         if not has_tag(basis[0]):
             return zero.conditions(basis)
         ideal = self.preordering.ideal
-        tags = next(m.tags for m in self.preordering.matrices if basis[0][0] in m.tags)
-        images = ([ideal.normal_form(tuple(sorted((tag, *m)))) for m in basis] for tag in tags)
+        own = [m.tags for m in self.preordering.tagged if not set(m.tags).isdisjoint(basis[0])]
+        images = (
+            [ideal.normal_form(tuple(sorted(tags + m))) for m in basis] for tags in product(*own)
+        )
         return [row for image in images for row in zero.conditions_on(image)]

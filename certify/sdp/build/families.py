@@ -4,11 +4,12 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from functools import cached_property
-from math import comb
+from math import comb, prod
 from typing import NamedTuple
 
 from certify.kernel.polynomial import Monomial, Polynomial
 from certify.runtime import memory
+from certify.sdp.build.matrices import matrix_products
 from certify.sdp.build.preordering import Preordering, Summand
 from certify.sdp.build.restriction import Weakening
 
@@ -105,9 +106,10 @@ class Level:
             monomials = sum(comb(len(clique) + 2 * half, 2 * half) for clique in self.cliques)
             return [*sizes, (1, len(preordering.inequalities))], monomials
         sizes = preordering.sizes(degree, depth)
-        for matrix in preordering.matrices:
-            smaller = preordering.sizes(degree - matrix.degree(), depth - 1)
-            sizes += [(size * len(matrix.tags), number) for size, number in smaller]
+        for factors in matrix_products(preordering.matrices, depth):
+            left = degree - sum(matrix.degree() for matrix in factors)
+            rows = prod(len(matrix.tags) for matrix in factors)
+            sizes += [(n * rows, k) for n, k in preordering.sizes(left, depth - len(factors))]
         side = len(preordering.vector) or 1
         sizes = [(size * side, number) for size, number in sizes]
         return sizes, preordering.count(degree) * side * (side + 1) // 2

@@ -12,7 +12,7 @@ from certify.kernel.polynomial import ONE, Monomial, Polynomial
 from certify.kernel.statement import Atom
 from certify.sdp.build.grading import Grading
 from certify.sdp.build.ideal import Ideal
-from certify.sdp.build.matrices import MatrixInequality, has_tag
+from certify.sdp.build.matrices import MatrixInequality, has_tag, matrix_products
 from certify.sdp.build.symmetry import Group, Parities, Permutation, Renaming, permute
 
 
@@ -62,10 +62,13 @@ class Preordering:
         self.grading, self.group = grading or Grading(), group or Group()
         self.homogeneous, self.vector, self.matrices = homogeneous, vector, matrices
         polynomials = [*(atom.polynomial for atom in (*inequalities, *equations)), *objectives]
-        polynomials += [matrix.support() for matrix in matrices]
+        self.tagged = [*matrices, *(matrix.twin() for matrix in matrices)]
+        polynomials += [matrix.support() for matrix in self.tagged]
         self.names = [x for x in variables(polynomials) if x not in vector and not has_tag((x,))]
         self._reducing, roots = reducing, list(self.grading.weights)
-        self.ideal = Ideal([e.polynomial for e in equations], self.group, roots, matrices, reducing)
+        self.ideal = Ideal(
+            [e.polynomial for e in equations], self.group, roots, self.tagged, reducing
+        )
         self.parities: Parities | None = Parities(polynomials)
         self.degrees = [self.grading.degree(atom.polynomial) for atom in inequalities]
         self._monomials: dict[tuple[int, tuple[str, ...]], list[Monomial]] = {}
@@ -180,12 +183,15 @@ class Preordering:
         ]
 
     def matrix_summands(self, degree: int, depth: int) -> list[Summand]:
-        """Each matrix inequality, times up to `depth` - 1 of the others, with its multiplier."""
-        return [
-            Summand(summand.facts, times_vector(summand.monomials, matrix.tags))
-            for matrix in self.matrices
-            for summand in self.summands(degree - matrix.degree(), depth - 1)
-        ]
+        """The products of up to `depth` facts of which one or two are matrices."""
+        found = []
+        for factors in matrix_products(self.matrices, depth):
+            left = degree - sum(matrix.degree() for matrix in factors)
+            for facts, basis, _ in self.summands(left, depth - len(factors)):
+                for matrix in factors:
+                    basis = times_vector(basis, matrix.tags)
+                found.append(Summand(facts, basis))
+        return found
 
     def times_vector(self, summands: list[Summand]) -> list[Summand]:
         if not self.vector:

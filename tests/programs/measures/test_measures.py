@@ -152,6 +152,7 @@ def test_symbols_keep_their_signs():
         (lambda p, mu: mu.integral("x*z"), "holds z, but the variables of this measure are x"),
         (lambda p, mu: mu.integral("1/x"), "not a polynomial"),
         (lambda p, mu: p.measure("y", "y >= z"), "a given holds z"),
+        (lambda p, mu: p.measure("y", "psd([[1, y], [y, 1]])"), "cannot use psd"),
         (lambda p, mu: p.measure(""), "needs a variable"),
         (lambda p, mu: p.measure("y y"), "twice"),
         (lambda p, mu: mu.integral("x") * mu.integral("x"), "linear"),
