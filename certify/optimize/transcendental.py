@@ -9,7 +9,8 @@ from functools import partial
 import numpy as np
 from flint import fmpq
 
-from certify.algebra.numbers import Point, from_float
+from certify.algebra.numbers import Point, from_float, to_float
+from certify.algebra.rationals import recognised
 from certify.optimize.decimals import below
 from certify.optimize.record import Feasible, Record
 from certify.points.descent import Start, distinct
@@ -23,6 +24,7 @@ from certify.runtime.budget import OutOfTime
 from certify.terms.evaluation import feasible
 
 _SLACKS = (1, 100, 10**4, 10**6, 10**8)  # multiples of the tolerance
+_FAR = 100  # points that tie out there show a limit, and one of them is enough
 
 
 def enclose(record: Record) -> str:
@@ -74,6 +76,8 @@ class _Bracketing:
             value = from_float(float(values[k]))
             if record.upper is not None and value > record.upper + record.tie(value):
                 break
+            if record.points and abs(rows[k]).max() > _FAR:
+                continue
             record.guess = value if record.guess is None else min(value, record.guess)
             good = partial(self.reaches, float(value + record.tie(value) / 10))
             for row in (*near_ties(landscape, rows[k]), *roundings(landscape, rows[k], good)):
@@ -105,7 +109,9 @@ class _Bracketing:
             best = record.points[0]
             if best.high < -(10**12):
                 return
-            aims = [best.high] * (best.low == best.high and best.high.height_bits() < 32)
+            exact = best.low == best.high and best.high.height_bits() < 32
+            simple = best.high if exact else recognised(to_float(best.low), 1e-9)  # perhaps a limit
+            aims = [simple] if simple is not None and simple <= best.low else []
             aims += [below(best.low, k * record.slack(best.high) * fmpq(9, 10)) for k in _SLACKS]
             for aim in aims:
                 result = self.attempt(aim)

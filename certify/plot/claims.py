@@ -10,6 +10,7 @@ from certify.kernel.errors import InputError, Limits
 from certify.kernel.statement import Atom, Problem
 from certify.plot import canvas
 from certify.plot.canvas import BLUE, GREY, ORANGE, PALE, RED, Grid, Shape
+from certify.points.transcendental import equality_cases
 from certify.points.zeros import zeros
 from certify.results import Result
 from certify.runtime.budget import Budget
@@ -62,6 +63,8 @@ def claim(result: Result, *, window: Any = None, ax: Axes | None = None) -> Axes
 def _equality_cases(problem: Problem, names: list[str]) -> list[list[float]]:
     if len(problem.negated_claim) != 1 or not isinstance(goal := problem.negated_claim[0], Atom):
         return []
+    if problem.applications:
+        return [[point[x] for x in names] for point in equality_cases(problem)]
     facts = [f for f in problem.hypotheses + problem.definitions if isinstance(f, Atom)]
     points = zeros(-goal.polynomial, facts, Budget(2)) if goal.relation == ">" else []
     return [

@@ -121,12 +121,18 @@ class Landscape:
         return _Spelled({x: exact[x] for x in self.names}, near)
 
     def simplest(self, value: float, tolerance: float) -> Coordinate:
-        """A constant of the statement or a simple part of pi if one is this near, or a rational."""
+        """A rational this near, or if nearer a landmark, a simple part of pi or a power of e."""
         error = tolerance * max(1, abs(value))
         rational, turn = snap(value, error), snap(value / np.pi, error / np.pi)
         terms = [term for term, place in self.landmarks.items() if abs(place - value) <= error]
         if turn and turn.q <= 12 and abs(turn) < 100:
             terms.append(_times_pi(turn))
+        if (
+            1e-3 < value < 1e3
+            and abs(np.exp(power := round(np.log(value))) - value) <= error
+            and power
+        ):
+            terms.append(Node("exp", (trees.rational(fmpq(power)),)))
         best = min(terms, key=lambda term: abs(number(term) - value), default=None)
         closer = best is not None and abs(number(best) - value) < abs(to_float(rational) - value)
         return best if best and closer else rational

@@ -18,7 +18,7 @@ from certify.kernel.statement import Problem
 from certify.kernel.syntax import Node
 from certify.points.descent import Start, distinct
 from certify.points.evolution import Evolution, Population
-from certify.points.landscape import Coordinate, Landscape
+from certify.points.landscape import Coordinate, Landscape, number
 from certify.points.region import atoms_of
 from certify.points.rounding import TOLERANCES, height
 from certify.points.system import Flags, Floats
@@ -46,6 +46,24 @@ def counterexample(
                 if (point := hunt.landscape.point(row)) and refutes(problem, point):
                     return point
     return None
+
+
+def equality_cases(problem: Problem) -> list[dict[str, float]]:
+    """Simple feasible points at which floats see no gap in the claim. Nothing is verified."""
+    found: dict[Row, dict[str, float]] = {}
+    with np.errstate(all="ignore"):
+        hunt = _Hunt(landscape := Landscape(problem))
+        if not landscape.chart.variables:
+            return []
+        *_, last = Evolution(landscape, hunt.score, 0).generations(150)
+        for leader in last.leaders().rows:
+            for row in near_ties(landscape, leader):
+                estimates, misses = landscape.estimates(np.array([list(map(number, row))]))
+                low, high = estimates.truth(problem.claim)
+                if misses[0] == 0 and -1e-12 < low[0] <= 0 <= high[0] and abs(leader).max() < 100:
+                    found[row] = {x: float(estimates.columns[x][0]) for x in landscape.names}
+                    break
+    return list(found.values())
 
 
 class _Hunt:

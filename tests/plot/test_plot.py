@@ -68,3 +68,14 @@ def test_what_cannot_be_drawn():
         plot.claim(certify.prove("x^2 >= 0"), window=(1, 0))
     with pytest.raises(InputError, match="takes a result"):
         plot.bounds("x^2")
+
+
+def test_elementary_functions_are_drawn():
+    ax = plot.claim(certify.prove("exp(x) >= 1 + x"))
+    (marks,) = [line for line in ax.lines if line.get_label() == "equality"]
+    assert marks.get_xydata().tolist() == [[0, 0]]
+    ax = plot.claim(certify.prove("cos(x) > 0", "0 <= x <= pi/2"))
+    (marks,) = [line for line in ax.lines if line.get_label() == "counterexample"]
+    assert marks.get_xdata()[0] == pytest.approx(1.5707963)
+    found = certify.lyapunov({"x": "y", "y": "-sin(x) - y"}, region="x^2 + y^2 <= 4")
+    assert "sin(x)" in plot.attraction(found).get_title()

@@ -121,7 +121,7 @@ class Analysis:
             if candidate := self.inequalities.search(top, extra, budget):
                 with suppress(Unproved, OutOfTime):  # without a margin, dV/dt may still be negative
                     if self.dynamics.modelled:
-                        return self.verify(candidate.function, None, budget.share(0.5))
+                        return self.confirm(candidate.function, None, budget.share(0.5))
                     share = 1 if candidate.decreasing else 0.3
                     return self.certify(candidate, None, budget.share(share))
                 remark = _UNCONFIRMED if self.dynamics.modelled else _WEAK
@@ -142,6 +142,13 @@ class Analysis:
 
     def verify(self, function: Polynomial, level: fmpq | None, budget: Budget) -> Lyapunov:
         return self.certify(self.inequalities.examine(function, budget.share(0.4)), level, budget)
+
+    def confirm(self, function: Polynomial, level: fmpq | None, budget: Budget) -> Lyapunov:
+        """`verify`, for a V of our own: if it suits only the Taylor model, another is soon found."""
+        candidate = self.inequalities.examine(function, budget.share(0.6))
+        if self.dynamics.modelled and not candidate.decreasing:
+            raise Unproved("dV/dt < 0 was not proved.")
+        return self.certify(candidate, level, budget)
 
     def certify(self, candidate: Candidate, level: fmpq | None, budget: Budget) -> Lyapunov:
         dynamics, function = self.dynamics, candidate.function

@@ -30,7 +30,11 @@ from certify.runtime.budget import Budget, OutOfTime
 from certify.sdp.exact.solution import Failure
 
 _DIGITS = 5  # of the largest level of a given V
-_RETREATS = ((fmpq(1), 20), (fmpq(999, 1000), 3), (fmpq(1, 2), 2), (fmpq(1, 64), 1))  # and digits
+# Shares of a level that is not certified, each with the digits to round to.
+_RETREATS = [
+    (fmpq(share, 1000), digits)
+    for share, digits in ((1000, 20), (999, 3), (900, 2), (700, 2), (400, 1), (16, 1))
+]
 
 
 class _Sublevel(NamedTuple):
@@ -39,6 +43,9 @@ class _Sublevel(NamedTuple):
     function: Polynomial
     level: fmpq
     multiplier: Polynomial
+
+    def lowered(self, factor: fmpq, digits: int) -> _Sublevel:
+        return self._replace(level=outwards(self.level * factor, digits, -1))
 
 
 def region_of_attraction(
@@ -122,8 +129,10 @@ class _Growth:
                     break
                 sets.append(self.widest(current, growing))
         for found in sets[:0:-1]:
-            with suppress(Unproved, OutOfTime):
-                return self.certified(found, budget)
+            # A level that suits a Taylor model may be a little too high for the field.
+            for factor, digits in _RETREATS[: 3 if self.dynamics.modelled else 1]:
+                with suppress(Unproved, OutOfTime):
+                    return self.certified(found.lowered(factor, digits), budget)
         return best
 
     def largest(self, function: Polynomial, budget: Budget) -> Lyapunov:
@@ -153,9 +162,8 @@ class _Growth:
     def shrinking(self, found: _Sublevel, budget: Budget) -> Lyapunov:
         """Certify this level, or else a lower one."""
         for factor, digits in _RETREATS:
-            level = outwards(found.level * factor, digits, -1)
             with suppress(Unproved, OutOfTime):
-                return self.certified(found._replace(level=level), budget)
+                return self.certified(found.lowered(factor, digits), budget)
         budget.check()
         raise Unproved("No sublevel set was certified to be a region of attraction.")
 
@@ -164,7 +172,7 @@ class _Growth:
         function, level = self.dynamics.moved(found.function, -1) * scale, found.level * scale
         analysis = Analysis(self.dynamics.within(sublevel(function, level)), self.question)
         analysis.check_field(part := quiet(budget, 0.5))
-        return analysis.verify(function, level, part)
+        return analysis.confirm(function, level, part)
 
     def start(self, degree: int, budget: Budget) -> _Sublevel:
         """From a V on the largest of a few balls that has one."""

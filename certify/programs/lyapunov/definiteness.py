@@ -19,6 +19,8 @@ from certify.kernel.polynomial import ONE, Polynomial
 from certify.kernel.statement import Atom, Fact, Problem, Statement
 from certify.kernel.steps import Block, Cases, Identity, Proof, Split
 from certify.optimize.decimals import outwards
+from certify.points.refute import counterexample
+from certify.programs.lyapunov import taylor
 from certify.programs.lyapunov.dynamics import Dynamics
 from certify.programs.modelling.conditions import (
     Condition,
@@ -125,8 +127,11 @@ class Inequalities:
             else:
                 positive = self.by_squares(centred, (), budget)
             candidate, decrease = Candidate(function, positive), self.decrease(centred)
-            if dynamics.large or dynamics.modelled:
-                found = self.by_prover(f"-({flow.change(function)})", decrease, flow.region, budget)
+            term = f"-({flow.change(function)})"
+            if len(self.names) > 1 and taylor.has_remainders(dynamics.auxiliaries, dynamics.centre):
+                found = self.by_remainders(term, budget)
+            elif dynamics.large or dynamics.modelled:
+                found = self.by_prover(term, decrease, flow.region, budget)
             else:
                 found = self.by_squares(decrease, dynamics.bounds, budget)
             return candidate._replace(decreasing=found)
@@ -142,6 +147,30 @@ class Inequalities:
             found = find([condition], budget, signed(margin))
             if not isinstance(found, Failure) and (full := self.read(found, 0, condition, margin)):
                 return full
+        return None
+
+    def by_remainders(self, term: str, budget: Budget) -> Dominance | None:
+        """`by_squares` for a term in sin and cos, whose Taylor remainders become variables."""
+        dynamics, limits = self.dynamics, self.dynamics.limits
+        problem = Problem(Statement(dynamics.flow.region, f"{term} >= 0"), limits)
+        whole = problem.term(problem.claim.args[0])
+        for order in () if counterexample(problem, budget, 1) else (3, 5, 7, 9):
+            bounds = taylor.remainders(dynamics.auxiliaries, order, limits)
+            polynomial = dynamics.moved(bounds.shifted(whole, 1), 1)
+            facts = [Atom(bounds.shifted(p, 1), relation) for p, relation in bounds.facts()]
+            margin = self.margin("d", monomial(self.names[:1] * 4))
+            condition = self.on(
+                polynomial - margin, dynamics.centred([*dynamics.bounds, *facts]), 0
+            )
+            found = find([condition], budget, signed(margin))
+            if isinstance(found, Failure) or not self.is_full(
+                known := assigned(margin, found.values)
+            ):
+                continue
+            lemma = Atom(whole - dynamics.moved(known, -1), ">=")
+            centred = found.representations[0].mapped(partial(dynamics.moved, sign=-1))
+            proof = identity(lemma, centred.mapped(partial(bounds.shifted, sign=-1)))
+            return Dominance(lemma, (*bounds.laws, *proof), self.powers(known), cleared=False)
         return None
 
     def by_prover(

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import re
 from collections.abc import Iterable, Mapping
 from copy import copy
 from typing import NamedTuple
@@ -16,7 +15,7 @@ from certify.answers.flows import Flow, gradient, smoothness
 from certify.kernel.errors import InputError, Limits
 from certify.kernel.polynomial import ONE, Polynomial
 from certify.kernel.statement import Atom, Auxiliary, Problem, Statement
-from certify.kernel.syntax import NAME, parse
+from certify.kernel.syntax import parse
 from certify.language.reader import Canonical
 from certify.language.source import brief
 from certify.programs.lyapunov import taylor
@@ -211,12 +210,9 @@ def read(
 
 
 def _states(keys: Iterable[object]) -> list[str]:
-    """A key can only be a name, so its own spelling raises no doubt."""
-    return names_of([Canonical(k) if isinstance(k, str) and _is_name(k) else k for k in keys])
-
-
-def _is_name(text: str) -> bool:
-    return re.fullmatch(NAME, text) is not None
+    return names_of(
+        [key if isinstance(key, Expression) else language.variable(key) for key in keys]
+    )
 
 
 def _cleared(term: Polynomial, inverses: list[Auxiliary], positive: list[Atom]) -> Cleared:

@@ -2,13 +2,11 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
 from numbers import Real
-from typing import Any, TypeVar, cast
+from typing import Any, TypeVar
 
-from certify.kernel.errors import InputError, InvalidCertificate
-from certify.runtime.budget import Budget, require_time_limit
-from certify.runtime.guard import Stopped, guarded
+from certify.kernel.errors import InputError
+from certify.runtime.budget import Budget
 
 T = TypeVar("T")
 
@@ -18,23 +16,6 @@ class Printed:
 
     def _repr_pretty_(self, printer: Any, cycle: bool) -> None:
         printer.text(str(self))
-
-
-def limited(
-    task: Callable[[Budget], T],
-    time_limit: float,
-    progress: Callable[[str], object] | None,
-    unknown: Callable[[str], T],
-) -> T:
-    """The result of the task; if it is stopped, its last offer or else `unknown(reason)`."""
-    try:
-        return guarded(task, require_time_limit(time_limit), progress)
-    except Stopped as stop:
-        if stop.offered is not None:
-            return cast(T, stop.offered)
-        return unknown(f"No answer was found: {stop}.")
-    except InvalidCertificate as error:
-        return unknown(f"The kernel rejected the proof that was found ({error}); please report it.")
 
 
 def require_tolerance(tolerance: object) -> float:

@@ -3,6 +3,7 @@
 import json
 from fractions import Fraction
 
+import numpy as np
 import pytest
 import sympy
 from test_lyapunov import VAN_DER_POL, audit
@@ -120,3 +121,41 @@ def test_each_answer_is_saved_and_checked(tmp_path, field, options, said):
     checked = certify.check(tmp_path / "answer.json")
     assert (checked.kind, checked.status) == ("lyapunov", found.status)
     assert said in str(checked)
+
+
+def test_the_damped_pendulum(tmp_path):
+    found = region_of_attraction({"x": "y", "y": "-sin(x) - y"}, 2, rounds=0)
+    V = sympy.lambdify(sympy.symbols("x y"), found.function.to_sympy())
+    assert V(1.5, 0) < found.level < V(np.pi, 0)
+    certify.save(found, tmp_path / "answer.json")
+    assert "dy/dt = -sin(x) - y" in str(certify.check(tmp_path / "answer.json"))
+    upright = certify.lyapunov({"x": "y", "y": "-sin(x + pi) - y"}, region="x^2 + y^2 <= 1")
+    assert "unstable" in upright.reason
+
+
+def test_a_taylor_model_proves_nothing():
+    """Up to degree 7 this field is -x, but it has other equilibria."""
+    field = {"x": "-x + 100*(x - sin(x))^3"}
+    assert certify.lyapunov(field, function="x^2").status == "refuted"
+    assert not certify.lyapunov(field, degree=2)
+
+
+def test_a_logarithm_needs_its_domain():
+    field = {"x": "-log(1 + x)"}
+    assert "domain-1" in certify.lyapunov(field, region="x^2 <= 1/4").conditions
+    assert certify.lyapunov(field, region="x^2 <= 4").status == "refuted"
+
+
+@pytest.mark.parametrize(
+    ("rate", "cause"),
+    [
+        ("cos(x)", "the rate of x is 1 there"),
+        ("sin(x + 1)", "about 0.841471"),
+        ("-sqrt(x)", "not smooth"),
+        ("x*log(x)", "undefined"),
+        ("sin(x + 1)^2 + cos(x + 1)^2 - 1", "not plainly zero"),
+    ],
+)
+def test_an_elementary_field_needs_its_equilibrium(rate, cause):
+    with pytest.raises(certify.InputError, match=cause):
+        certify.lyapunov({"x": rate})
