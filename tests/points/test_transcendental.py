@@ -50,12 +50,17 @@ def sign(text):
 )
 def test_a_near_miss_is_refuted(claim, given):
     problem, point = found(claim, given)
-    values = {sympy.Symbol(x): sympy.sympify(v) for x, v in pickle.loads(pickle.dumps(point)).exact().items()}
+    values = {
+        sympy.Symbol(x): sympy.sympify(v)
+        for x, v in pickle.loads(pickle.dumps(point)).exact().items()
+    }
 
     def gap(comparison):
         left, right = (sympy.sympify(unparse(side), rational=True) for side in comparison.args)
         difference = (left - right).subs(values)
-        return 0 if sympy.expand(difference) == 0 else int(sympy.sign(difference.evalf(30, maxn=500)))
+        return (
+            0 if sympy.expand(difference) == 0 else int(sympy.sign(difference.evalf(30, maxn=500)))
+        )
 
     assert all(gap(node) in signs_of(node.op) for node in problem.given)
     assert gap(problem.claim) not in signs_of(problem.claim.op)
@@ -113,7 +118,16 @@ def test_a_plain_tie_is_exact(text):
 
 @pytest.mark.parametrize(
     "text",
-    ["log(0)", "log(3 - pi)", "tan(pi/2)", "asin(pi/3)", "acos(-2)", "0^pi", "(-1)^pi", "0*log(-1)"],
+    [
+        "log(0)",
+        "log(3 - pi)",
+        "tan(pi/2)",
+        "asin(pi/3)",
+        "acos(-2)",
+        "0^pi",
+        "(-1)^pi",
+        "0*log(-1)",
+    ],
 )
 def test_outside_a_domain_nothing_is_defined(text):
     with pytest.raises(Undefined):

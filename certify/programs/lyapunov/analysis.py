@@ -144,7 +144,7 @@ class Analysis:
         return self.certify(self.inequalities.examine(function, budget.share(0.4)), level, budget)
 
     def confirm(self, function: Polynomial, level: fmpq | None, budget: Budget) -> Lyapunov:
-        """`verify`, for a V of our own: if it suits only the Taylor model, another is soon found."""
+        """`verify`, for a V of our own. It gives up early if V suits only the Taylor model."""
         candidate = self.inequalities.examine(function, budget.share(0.6))
         if self.dynamics.modelled and not candidate.decreasing:
             raise Unproved("dV/dt < 0 was not proved.")
