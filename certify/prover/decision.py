@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import replace
 from functools import partial
 from typing import NamedTuple
@@ -29,6 +29,7 @@ from certify.search.schedule import Context, Options, Search, race, run
 from certify.search.strategies.written import by_reading
 from certify.terms.evaluation import feasible, refutes
 
+Rivals = Callable[[Problem, Context], list[Search]]  # further searches for one kind of problem
 CONTRADICTORY = "the givens contradict each other, so any claim follows from them"
 
 
@@ -37,9 +38,10 @@ def decide(
     budget: Budget,
     options: Options | None = None,
     limits: Limits | None = None,
+    rivals: Rivals | None = None,
 ) -> Result:
     """`prove`, as one step of a larger search. It leaves that search's offers alone."""
-    return decide_alone(statement, options or Options(), limits or Limits(), muted(budget))
+    return decide_alone(statement, options or Options(), limits or Limits(), muted(budget), rivals)
 
 
 def stopped(statement: Statement, stop: Stopped) -> Result:
@@ -49,7 +51,13 @@ def stopped(statement: Statement, stop: Stopped) -> Result:
     return Result(Status.UNKNOWN, statement, reason=_reason(stop.offered or {}, str(stop)))
 
 
-def decide_alone(statement: Statement, options: Options, limits: Limits, budget: Budget) -> Result:
+def decide_alone(
+    statement: Statement,
+    options: Options,
+    limits: Limits,
+    budget: Budget,
+    rivals: Rivals | None = None,
+) -> Result:
     """The search of one call. It offers what it has tried, and then its proof."""
     problem = expand(statement, limits, budget)
     context = Context(budget, options, problem.limits, refute)
@@ -59,7 +67,7 @@ def decide_alone(statement: Statement, options: Options, limits: Limits, budget:
     )
     result = partial(Result, statement=statement, warnings=warnings, side_conditions=needed)
     try:
-        proof = _search(problem, context)
+        proof = _search(problem, context, rivals(problem, context) if rivals else [])
         if proof:
             with stage("check"):
                 certificate = Certificate.from_proof(problem, proof)
@@ -68,7 +76,7 @@ def decide_alone(statement: Statement, options: Options, limits: Limits, budget:
                 warnings += (CONTRADICTORY,)
             return result(Status.PROVED, certificate=certificate, warnings=warnings)
         cause = "no strategy is left"
-    except _Refuted as found:
+    except Refuted as found:
         return replace(refutation(problem, found.point), warnings=warnings, side_conditions=needed)
     except OutOfTime:
         cause = TIMED_OUT
@@ -101,23 +109,25 @@ class _Muted(NamedTuple):
         pass
 
 
-class _Refuted(Exception):
+class Refuted(Exception):
+    """Ends a search with a point that has been verified."""
+
     def __init__(self, point: Point) -> None:
         self.point = point
 
 
-def _search(problem: Problem, context: Context) -> Proof | None:
+def _search(problem: Problem, context: Context, rivals: list[Search]) -> Proof | None:
     def look(effort: int, budget: Budget) -> None:
         while context.candidates:
             for point in _completions(context.candidates.pop(0), problem):
                 budget.check()
                 if refutes(problem, point):
-                    raise _Refuted(point)
+                    raise Refuted(point)
         if effort:
             budget.report("looking for a counterexample")
         starts = [s for s in context.starts if s.keys() >= problem.variables.keys()]
         if found := counterexample(problem, budget, effort, starts[-4:]):
-            raise _Refuted(found)
+            raise Refuted(found)
 
     def hunt() -> Search:
         effort = 1 + problem.characters / 1500
@@ -129,7 +139,8 @@ def _search(problem: Problem, context: Context) -> Proof | None:
         return None
 
     def attempt() -> Search:
-        proof = yield from _proof_search(problem, context)
+        own = _proof_search(problem, context)
+        proof = yield from race([*rivals, own]) if rivals else own
         if proof is None:
             look(1, context.budget)
             look(2, context.budget.share(0.9 if context.options == Options() else 0.05))

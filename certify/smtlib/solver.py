@@ -23,6 +23,7 @@ from certify.runtime.guard import TIMED_OUT, Stopped
 from certify.runtime.stages import stage
 from certify.smtlib.model import Model, numeral
 from certify.smtlib.script import Optimand, Query, read_script
+from certify.smtlib.search.rivals import rivals
 from certify.smtlib.translation import Encoding, translate
 from certify.terms.evaluation import Undecided
 
@@ -136,7 +137,7 @@ def _search(queries: list[Query], encodings: list[Encoding], budget: Budget) -> 
 def _answer(query: Query, encoding: Encoding, budget: Budget, share: float) -> Answer:
     turn = budget.share(share)
     first = turn.share(0.5) if query.objective else turn
-    result = decide(encoding.statement, first, limits=query.graph.limits)
+    result = decide(encoding.statement, first, limits=query.graph.limits, rivals=rivals)
     if result._point is None:
         return Answer(result)
     if query.objective is None:

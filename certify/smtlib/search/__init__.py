@@ -1,0 +1,1 @@
+"""Searches for problems with many variables and much Boolean structure. Nothing here is trusted."""
