@@ -13,8 +13,8 @@ from functools import partial
 from pathlib import Path
 
 import certify
-from certify import prover
 from certify.batch.rows import read_rows
+from certify.prover import decision
 from certify.sdp.build.symmetry import Group
 from certify.search import hierarchy, table
 from certify.search.rewrites import clearing, roots
@@ -22,7 +22,7 @@ from certify.search.rewrites import clearing, roots
 ROWS = {row.name: (rows, k) for rows in table.STRATEGIES.values() for k, row in enumerate(rows)}
 # What serves the strategies: where it is called from, and what it returns if it finds nothing.
 AIDS = {
-    "as written": (prover, "by_reading", None),
+    "as written": (decision, "by_reading", None),
     "roots": (roots, "rewrite", False),
     "homogenising": (clearing, "homogenise", False),
     "symmetry": (hierarchy, "symmetries", Group()),

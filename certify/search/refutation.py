@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from certify.search.branch import Branch
-from certify.search.rewrites.clearing import clear
+from certify.search.rewrites.clearing import clear, forecast
 from certify.search.rewrites.coordinates import mark_redundant
 from certify.search.rewrites.extrema import drop_extrema
 from certify.search.schedule import Context, Search, delayed, race, with_checking
@@ -34,7 +34,7 @@ def _from_stage(branch: Branch, context: Context, stages: list[Stage]) -> Search
                 rivals += [delayed(search, strategy.delay) for search in _searches(strategy, site)]
     if stages[1:]:
         later = _from_stage(branch.child(), context, stages[1:])
-        rivals.insert(0, with_checking(later) if rivals else later)
+        rivals.insert(0, delayed(with_checking(later), forecast(branch)) if rivals else later)
     return branch.close((yield from race(rivals)))
 
 

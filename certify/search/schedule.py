@@ -13,6 +13,7 @@ from typing import NamedTuple, TypeVar, cast
 
 from certify.algebra.numbers import Point
 from certify.kernel.errors import Limits
+from certify.kernel.statement import Problem
 from certify.kernel.steps import Identity, Proof
 from certify.proof.walk import all_steps
 from certify.runtime.budget import Budget
@@ -38,6 +39,7 @@ class Context:
     options: Options
     limits: Limits
     refute: Callable[[Branch, Context], Search]
+    problem: Problem | None = None  # whose facts the first branch holds, if there is one
     tried: dict[str, str] = field(default_factory=dict)  # each attempt, and what stopped it
     candidates: list[Point] = field(default_factory=list)  # points that satisfy a branch
     starts: list[dict[str, float]] = field(default_factory=list)  # hints from moments

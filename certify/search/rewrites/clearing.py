@@ -2,11 +2,22 @@
 
 from __future__ import annotations
 
+from math import comb, prod
+
+from certify.algebra.polynomials import variables
 from certify.search.branch import Branch, Move
 from certify.search.rewrites import elimination, roots
 from certify.search.rewrites.homogeneity import homogenise
 from certify.search.rewrites.simplify import simplify
 from certify.search.schedule import Context
+
+
+def forecast(branch: Branch) -> float:
+    """Seconds to clear the denominators, by the terms that their product may have."""
+    below = [atom.polynomial for atom in branch.having("!=") if atom != branch.goal]
+    degree, count = sum(p.degree() for p in below), len(variables(below))
+    terms = min(prod(len(p.terms) for p in below), comb(degree + count, count), 10**6)
+    return 2e-5 * terms * len(below)
 
 
 def clear(branch: Branch, context: Context) -> None:

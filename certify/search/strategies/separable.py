@@ -14,8 +14,9 @@ import numpy as np
 from flint import fmpq
 
 from certify.algebra.numbers import to_float
-from certify.algebra.rationals import recognised, snap
-from certify.kernel.polynomial import Polynomial
+from certify.algebra.polynomials import evaluate
+from certify.algebra.rationals import snap
+from certify.kernel.polynomial import ONE, Polynomial
 from certify.kernel.statement import Atom, is_auxiliary
 from certify.proof.lemmas import either
 from certify.sdp.engines.problem import Floats
@@ -72,7 +73,7 @@ class _Grid:
                 fails = points.relative(atom.polynomial) < -1e-14
                 self.allowed[claim.names.index(names[0])] &= ~fails
         self.heights[~self.allowed], self.steps[~self.allowed] = np.inf, 0
-        self.cases = 0
+        self.noise, self.cases = _EXACT * max(1, abs(self.constant)), 0
 
     def exact(self, place: int) -> fmpq:
         return snap(self.values[place], 1e-14 * abs(self.values[place]))
@@ -104,8 +105,8 @@ class _Grid:
 
     def best_slopes(self, ranges: Ranges) -> tuple[float, float]:
         """The room is concave in the slope. These enclose its maximum."""
-        low, high = -12.0 if self.tie.relation == "=" else 0.0, 12.0
-        for _ in range(36):
+        low, high = -40.0 if self.tie.relation == "=" else 0.0, 40.0
+        for _ in range(40):
             middle = (low + high) / 2
             places = self.minima(np.sinh(middle), ranges)[1]
             rising = self.steps[np.arange(len(places)), places].sum() + self.offset < 0
@@ -117,7 +118,7 @@ class _Grid:
         low, high = self.best_slopes(ranges)
         before, after = self.minima(low, ranges)[1], self.minima(high, ranges)[1]
         room = self.room(low, ranges)
-        for slope in self.slopes(low, room, ranges, before) if room > -1e-7 else ():
+        for slope in self.slopes(low, room, ranges, before) if room > -1e4 * self.noise else ():
             if lines := self.lines(slope, ranges):
                 return lines
         k = max(range(len(ranges)), key=lambda k: abs(before[k] - after[k]))
@@ -136,23 +137,32 @@ class _Grid:
         """Simple slopes where there is room, and then those of tangents at simple points."""
         for digits in range(12):
             slope = snap(best, abs(best) * 3.0**-digits)
-            if self.room(to_float(slope), ranges) > max(room / 3, 1e-6):
+            if self.room(to_float(slope), ranges) > max(room / 3, 1e5 * self.noise):
                 yield slope
                 return
         for name, place in zip(self.claim.names, places, strict=True):
-            centre = to_float(snap(self.values[place], 0.03 * abs(self.values[place])))
-            points = self.claim.diagonal(centre * (1 + 1e-3 * np.array([-2.0, -1, 1, 2])))
-            rise, run = (points.value(p[name]) @ [1, -8, 8, -1] for p in (self.f, self.g))
-            if (tangent := recognised(float(rise / run), 1e-9, 0.1)) is not None:
-                yield tangent
+            centre = snap(self.values[place], 0.03 * abs(self.values[place]))
+            if point := self.claim.definitions.completed({name: centre}):
+                parts = (self.f[name], self.g[name])
+                rise, run = (self.claim.definitions.change(p, point, {name: ONE}) for p in parts)
+                if rise is not None and run:
+                    yield rise.constant_term() / run.constant_term()
         yield snap(best, 1e-4)
 
     def lines(self, slope: fmpq, ranges: Ranges) -> _Lines | None:
-        room, levels = self.room(to_float(slope), ranges), self.minima(to_float(slope), ranges)[0]
-        if room < -_EXACT or (slope < 0 and self.tie.relation != "="):
+        levels, places = self.minima(to_float(slope), ranges)
+        room = self.room(to_float(slope), ranges)
+        if room < -self.noise or (slope < 0 and self.tie.relation != "="):
             return None
-        share = room / len(levels) if room > _EXACT else 0
-        return _Lines(slope, [snap(level - 0.55 * share, 0.4 * share + _EXACT) for level in levels])
+        if room > self.noise:
+            share = room / len(levels)
+            return _Lines(slope, [snap(level - 0.55 * share, 0.4 * share) for level in levels])
+        exact = []
+        for name, place in zip(self.claim.names, places, strict=True):
+            if not (point := self.claim.definitions.completed({name: self.exact(place)})):
+                return None
+            exact.append(evaluate(self.f[name] - self.g[name] * slope, point))
+        return _Lines(slope, exact)
 
 
 def _grid_values(claim: Sum) -> Floats:

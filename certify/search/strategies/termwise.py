@@ -7,29 +7,30 @@ than x where a given is a sum of g(x) over the variables.
 
 from __future__ import annotations
 
-from collections.abc import Generator, Iterable, Mapping, Sequence
+from collections.abc import Generator, Iterable, Sequence
 from functools import partial
 
-from flint import fmpq, fmpq_poly
+from flint import fmpq
 
 from certify.algebra.numbers import Point
-from certify.algebra.polynomials import coefficients, derivative, evaluate, to_univariate
+from certify.algebra.polynomials import derivative, evaluate, to_univariate
 from certify.kernel.polynomial import Monomial, Polynomial
 from certify.kernel.statement import Atom, is_auxiliary
 from certify.kernel.steps import Identity
-from certify.proof.lemmas import UNIT, Product, ratio
+from certify.proof.lemmas import UNIT, Product
 from certify.search.branch import Branch, Move
-from certify.search.rewrites.elimination import age
+from certify.search.products import of
 from certify.search.schedule import Context, Search, capped
 from certify.search.site import Site
 from certify.search.strategies.relaxations import is_free
+from certify.search.sums.argument import Argument
+from certify.search.sums.definitions import Values
+from certify.search.sums.summands import Sum
 
 _FEWEST_TERMS = 5
 _WIDEST_TERM = 3  # in variables
-_LEMMA_SECONDS = 0.05
+_LEMMA_SECONDS = 0.12
 _REST_SECONDS = 0.3  # the tangents may have used up more room than there was
-
-Values = dict[str, fmpq]
 
 
 def has_terms(site: Site) -> bool:
@@ -38,44 +39,27 @@ def has_terms(site: Site) -> bool:
     return is_free(site) and bool(goal and sum(map(is_auxiliary, goal.polynomial.variables())) > 1)
 
 
+def is_long_sum(site: Site) -> bool:
+    goal = site.goal
+    count = sum(map(is_auxiliary, goal.polynomial.variables())) if goal else 0
+    return count >= _FEWEST_TERMS and is_free(site)
+
+
 def by_tangent_lines(site: Site) -> Search:
-    branch, context = site.branch, site.context
-    if not (goal := site.goal):
+    claim = site.sum
+    terms = claim and _narrow_terms(claim)
+    if not claim or not terms or not (point := _centre(claim)):
         return None
-    if sum(is_auxiliary(name) for name in goal.polynomial.variables()) < _FEWEST_TERMS:
-        return None
-    givens = [atom for atom in branch.atoms if atom != goal]
-    definitions = _definitions(givens)
-    terms = _terms(goal.polynomial, definitions)
-    if len(terms) < _FEWEST_TERMS or max(map(len, terms)) > _WIDEST_TERM:
-        return None
-    plain = [a for a in givens if all(not is_auxiliary(x) for x in a.polynomial.variables())]
-    points = [_diagonal(branch, definitions, value) for value in _diagonal_values(plain)]
-    feasible = [p for p in points if p and all(map(Point.rational(p).satisfies, givens))]
-    if not feasible:
-        return None
-    point = max(feasible, key=partial(evaluate, goal.polynomial))
-    steps = _steps(plain, point)
-    for name, equation in definitions.items():
-        slope = evaluate(derivative(equation, name), point)
-        if not slope:
+    steps, lemmas = _steps(claim, point), []
+    for term in terms:
+        if (change := claim.definitions.change(term, point, steps)) is None:
             return None
-        steps[name] = _change(equation, point, steps, name) * (-1 / slope)
-    context.budget.report("bounding each term by its tangent")
-    branch = branch.child(move=Move.TERMWISE)
-    for term in terms.values():
-        excess = _change(term, point, steps) + evaluate(term, point) - term
-        own = _reach(term.variables(), definitions)
-        near = [atom for atom in givens if atom.polynomial.variables() <= own]
-        for facts in dict.fromkeys([tuple(near), (*near, *(a for a in plain if a not in near))]):
-            bound = lemma(branch, Atom(excess, ">="), facts, context)
-            if held := (yield from capped(bound, _LEMMA_SECONDS)):
-                break
-        else:
-            return None
-        goal = enlarged(branch, goal, Product(ratio(excess, held.polynomial), (held,)))
-    rest = capped(context.refute(branch.child(), context), _REST_SECONDS)
-    return branch.close(branch.refutation or (yield from rest))
+        lemmas.append(Atom(term - change - evaluate(term, point), ">="))
+    site.context.budget.report("bounding each term by its tangent")
+    argument = Argument(claim, site.branch, site.context)
+    if not (parts := (yield from argument.prove_all(lemmas, _LEMMA_SECONDS))):
+        return None
+    return (yield from capped(argument.finish_with([of(claim.goal), *parts]), _REST_SECONDS))
 
 
 def lemma(
@@ -100,38 +84,31 @@ def enlarged(branch: Branch, goal: Atom, excess: Product) -> Atom:
     return branch.replace(goal, new, proof)
 
 
-def _definitions(givens: Sequence[Atom]) -> dict[str, Polynomial]:
-    """The first equation in which each auxiliary variable is the newest, innermost first."""
-    found: dict[str, Polynomial] = {}
-    for polynomial, relation in givens:
-        names = [x for x in polynomial.variables() if is_auxiliary(x)]
-        if names and relation == "=":
-            found.setdefault(max(names, key=age), polynomial)
-    return {name: found[name] for name in sorted(found, key=age)}
-
-
-def _reach(names: Iterable[str], definitions: Mapping[str, Polynomial]) -> set[str]:
-    """The variables, and all that define them."""
-    found, waiting = set(), list(names)
-    while waiting:
-        if (name := waiting.pop()) not in found:
-            found.add(name)
-            waiting += definitions[name].variables() if name in definitions else ()
-    return found
-
-
-def _terms(
-    goal: Polynomial, definitions: Mapping[str, Polynomial]
-) -> dict[frozenset[str], Polynomial]:
-    """The parts of the goal that hold a quotient or a root, by the variables behind them."""
+def _narrow_terms(claim: Sum) -> list[Polynomial]:
+    """The parts with a quotient or a root, by the variables behind them, if each has few."""
     parts: dict[frozenset[str], dict[Monomial, fmpq]] = {}
-    for m, value in goal.terms.items():
-        parts.setdefault(frozenset(_reach(m, definitions) - definitions.keys()), {})[m] = value
-    return {
+    for m, value in claim.total.terms.items():
+        names = claim.definitions.reach(m) - claim.definitions.keys()
+        parts.setdefault(frozenset(names), {})[m] = value
+    found = {
         names: Polynomial(part)
         for names, part in parts.items()
-        if names and any(x in definitions for m in part for x in m)
+        if names and any(is_auxiliary(x) for m in part for x in m)
     }
+    narrow = len(found) >= _FEWEST_TERMS and max(map(len, found)) <= _WIDEST_TERM
+    return list(found.values()) if narrow else []
+
+
+def _centre(claim: Sum) -> Values | None:
+    """The tightest of the feasible rational points whose coordinates agree."""
+    values = _diagonal_values(_plain(claim))
+    points = [claim.definitions.completed(dict.fromkeys(claim.names, value)) for value in values]
+    feasible = [p for p in points if p and all(map(Point.rational(p).satisfies, claim.givens))]
+    return min(feasible, key=partial(evaluate, claim.total), default=None)
+
+
+def _plain(claim: Sum) -> list[Atom]:
+    return [a for a in claim.givens if not any(map(is_auxiliary, a.polynomial.variables()))]
 
 
 def _diagonal_values(plain: Sequence[Atom]) -> list[fmpq]:
@@ -144,22 +121,10 @@ def _diagonal_values(plain: Sequence[Atom]) -> list[fmpq]:
     return list(dict.fromkeys(values))
 
 
-def _diagonal(branch: Branch, definitions: Mapping[str, Polynomial], value: fmpq) -> Values | None:
-    """The point with this value in each variable, if its roots are rational."""
-    point = {x: value for x in branch.variables() if x not in definitions}
-    for name, equation in definitions.items():
-        parts = [evaluate(part, point) for part in coefficients(equation, name)]
-        roots = fmpq_poly(parts).roots() if any(parts) else []
-        if not roots:
-            return None
-        point[name] = max(root for root, _ in roots)
-    return point
-
-
-def _steps(plain: Sequence[Atom], point: Values) -> dict[str, Polynomial]:
+def _steps(claim: Sum, point: Values) -> dict[str, Polynomial]:
     """For each variable, a polynomial in it that vanishes at the point, with slope 1."""
-    shapes = {x: Polynomial.variable(x) for x in point}
-    for polynomial, _ in plain:
+    shapes = {x: Polynomial.variable(x) for x in claim.names}
+    for polynomial, _ in _plain(claim):
         separable = all(len(set(m)) <= 1 for m in polynomial.terms)
         if separable and len(polynomial.variables()) >= _FEWEST_TERMS:
             for x in polynomial.variables():
@@ -168,11 +133,3 @@ def _steps(plain: Sequence[Atom], point: Values) -> dict[str, Polynomial]:
                     shapes[x] = shape * (1 / slope)
             break
     return {x: shape - evaluate(shape, point) for x, shape in shapes.items()}
-
-
-def _change(
-    polynomial: Polynomial, point: Values, steps: Mapping[str, Polynomial], fixed: str = ""
-) -> Polynomial:
-    """The first-order change of the polynomial, with one variable held."""
-    names = sorted(polynomial.variables() - {fixed})
-    return Polynomial.sum(steps[x] * evaluate(derivative(polynomial, x), point) for x in names)

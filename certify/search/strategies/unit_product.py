@@ -15,7 +15,7 @@ from flint import fmpq, fmpq_poly
 
 from certify.algebra.fields import X
 from certify.algebra.numbers import to_float
-from certify.algebra.polynomials import from_univariate, multiply, rename
+from certify.algebra.polynomials import evaluate, from_univariate, multiply, rename
 from certify.algebra.rationals import recognised
 from certify.kernel.polynomial import ONE, Polynomial
 from certify.kernel.statement import Atom
@@ -96,13 +96,14 @@ def _bounds(claim: Sum, parts: dict[str, Polynomial], centre: fmpq) -> Iterator[
     first, scale = next(iter(parts.values())), to_float(centre)
     points = claim.diagonal(scale * _GRID)
     heights = points.value(first)
-    near = claim.diagonal(scale * np.exp(1e-3 * np.arange(-2.0, 3))).value(first)
-    level = recognised(near[2], 1e-13, 0.1)
-    slope = recognised(float(near @ [1, -8, 0, 8, -1]) / 12e-3, 1e-9, 0.1)
+    name, point = claim.names[0], claim.definitions.completed({claim.names[0]: centre})
+    change = point and claim.definitions.change(first, point, {name: ONE * centre})
     alike = all(np.allclose(points.value(part), heights) for part in parts.values())
-    if not alike or level is None or not slope:
+    if not point or not change or not alike:
         return
-    ends = claim.diagonal(scale * np.array([1e-30, 1e30])).value(first) - near[2]
+    level, slope = evaluate(first, point), change.constant_term()
+    middle = to_float(level)
+    ends = claim.diagonal(scale * np.array([1e-30, 1e30])).value(first) - middle
     for shape in _shapes(len(parts)):
         # If the bound must also be exact at 0 or at infinity, that fixes the exponent.
         forced = to_float(-slope * shape.level() / shape.slope()) / ends
@@ -111,8 +112,8 @@ def _bounds(claim: Sum, parts: dict[str, Polynomial], centre: fmpq) -> Iterator[
         ordered = sorted(exponents, key=lambda k: (abs(k.p) * k.q, k))
         ks = np.array(list(map(to_float, ordered)))[:, None]
         weights = to_float(slope / shape.slope()) / ks
-        bounds = near[2] + weights * shape.at(_GRID**ks)
-        holds = (weights > 0) & (heights - bounds > -1e-12 * (np.abs(bounds) + abs(near[2])))
+        bounds = middle + weights * shape.at(_GRID**ks)
+        holds = (weights > 0) & (heights - bounds > -1e-12 * (np.abs(bounds) + abs(middle)))
         for k in np.flatnonzero(holds.all(axis=1))[:1]:
             yield _Bound(centre, level, slope / (ordered[k] * shape.slope()), shape, ordered[k])
 

@@ -15,6 +15,7 @@ from certify.kernel.statement import Atom
 from certify.kernel.steps import Proof, Quotient, Root
 from certify.proof.lemmas import UNIT, Lemma, Multiples, Product, ratio
 from certify.proof.transport import transported
+from certify.sdp.build.symmetry import Renaming
 from certify.search.branch import Branch, Move
 from certify.search.products import binomial_excess, contradiction, of, power
 from certify.search.rewrites.homogeneity import Radical
@@ -25,6 +26,19 @@ from certify.search.sums.summands import Sum
 Proving = Generator[float, None, Product | None]
 SIGN_SECONDS = 0.3
 _FEW_TERMS = 6
+_LARGEST_ORBIT = 200
+
+
+def _carrying(start: Polynomial, end: Polynomial, generators: list[Renaming]) -> Renaming | None:
+    """A product of the generators that takes one polynomial to the other."""
+    found: dict[Polynomial, Renaming] = {start: {}}
+    waiting = [start] if sorted(start.terms.values()) == sorted(end.terms.values()) else []
+    for polynomial in waiting:
+        for g in generators if end not in found and len(found) < _LARGEST_ORBIT else ():
+            if (image := rename(polynomial, g)) not in found:
+                found[image] = g | {x: g.get(y, y) for x, y in found[polynomial].items()}
+                waiting.append(image)
+    return found.get(end)
 
 
 class Argument:
@@ -168,13 +182,13 @@ class Argument:
 
     def likewise(self, atom: Atom) -> Proof | None:
         """The image of an earlier lemma's proof under a symmetry."""
-        for g in self.claim.renamings if self.proofs else ():
-            image = partial(rename, names=self.definitions.extended(g))
-            for earlier, proof in self.proofs:
-                if Atom(image(earlier.polynomial), earlier.relation) == atom:
-                    moved = transported(proof, image, {})
-                    if fitted := self.branch.child(atom.negation()).fitted(moved):
-                        return fitted
+        generators = [self.definitions.extended(g) for g in self.claim.generators]
+        for earlier, proof in self.proofs:
+            if earlier.relation == atom.relation:
+                g = _carrying(earlier.polynomial, atom.polynomial, generators)
+                moved = g is not None and transported(proof, partial(rename, names=g), {})
+                if fitted := moved and self.branch.child(atom.negation()).fitted(moved):
+                    return fitted
         return None
 
     def search(self, atom: Atom, extra: Sequence[Atom]) -> Search:

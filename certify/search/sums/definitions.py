@@ -2,16 +2,27 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from fractions import Fraction
 
-from certify.algebra.polynomials import ZERO, coefficients, divide, factor, rename
+from flint import fmpq, fmpq_poly
+
+from certify.algebra.polynomials import (
+    ZERO,
+    coefficients,
+    derivative,
+    divide,
+    evaluate,
+    factor,
+    rename,
+)
 from certify.kernel.polynomial import ONE, Polynomial
 from certify.kernel.statement import Atom, is_auxiliary
 from certify.proof.lemmas import Multiples
 from certify.search.rewrites.elimination import age
 from certify.search.rewrites.homogeneity import Radical
 
+Values = dict[str, fmpq]
 Powers = dict[Polynomial, Fraction]  # a product; its bases are constants or irreducible
 
 
@@ -63,6 +74,36 @@ class Definitions(dict[str, Radical]):
     def newest(self, polynomial: Polynomial) -> Radical | None:
         present = polynomial.variables()
         return next((self[name] for name in reversed(self) if name in present), None)
+
+    def completed(self, values: Values) -> Values | None:
+        """The point with each auxiliary that it determines, unless one of them is irrational."""
+        point = dict(values)
+        for name, radical in self.items():
+            if radical.equation.polynomial.variables() - {name} <= point.keys():
+                parts = coefficients(radical.equation.polynomial, name)
+                line = fmpq_poly([evaluate(part, point) for part in parts])
+                if line.degree() < 1 or not (roots := line.roots()):
+                    return None
+                point[name] = max(root for root, _ in roots)
+        return point
+
+    def change(
+        self, polynomial: Polynomial, point: Values, steps: Mapping[str, Polynomial]
+    ) -> Polynomial | None:
+        """The first-order change at the point, when the user's variables move by these steps."""
+        moves = dict(steps)
+
+        def along(p: Polynomial, names: set[str]) -> Polynomial:
+            return Polynomial.sum(
+                moves[x] * evaluate(derivative(p, x), point) for x in sorted(names)
+            )
+
+        for name in sorted(self.reach(polynomial.variables()) & self.keys(), key=age):
+            equation = self[name].equation.polynomial
+            if not (slope := evaluate(derivative(equation, name), point)):
+                return None
+            moves[name] = along(equation, equation.variables() - {name}) * (-1 / slope)
+        return along(polynomial, polynomial.variables())
 
     def powers(self, polynomial: Polynomial) -> Powers | None:
         """The polynomial as a product of powers without auxiliaries, signs under roots aside."""

@@ -14,6 +14,7 @@ from certify.kernel.statement import Atom, is_auxiliary
 from certify.sdp.build.symmetry import Renaming, symmetries
 from certify.sdp.engines.problem import Floats
 from certify.search.branch import Branch
+from certify.search.rewrites.elimination import age
 from certify.search.sums.definitions import Definitions
 from certify.search.sums.samples import Points, Sampler
 
@@ -69,26 +70,41 @@ class Sum:
         return self.sampler.at(np.repeat(values[:, None], len(self.names), axis=1))
 
     @cached_property
-    def renamings(self) -> list[Renaming]:
-        return symmetries([self.total], self.givens).renamings
+    def generators(self) -> list[Renaming]:
+        """Of the symmetries. A large group is found only if the names give its order away."""
+        found = symmetries([self.total], self.givens).generators
+        names = sorted(self.names, key=age)
+        known = {*self.givens, *(Atom(-p, r) for p, r in self.givens if ">" not in r)}
+        for images in (names[1:] + names[:1], names[1::-1] + names[2:]) if len(names) > 4 else ():
+            g = self.definitions.extended(dict(zip(names, images, strict=True)))
+            moved = (Atom(rename(p, g), relation) for p, relation in self.givens)
+            if rename(self.total, g) == self.total and known.issuperset(moved):
+                found = [*found, g]
+        return found
 
     def moved(self, terms: Sequence[Polynomial]) -> list[Polynomial]:
         """The terms that a symmetry exchanges; all, if there are none."""
-        return [t for t in terms if any(rename(t, g) != t for g in self.renamings)] or list(terms)
+        return [t for t in terms if any(rename(t, g) != t for g in self.generators)] or list(terms)
 
     def orbits(
         self, terms: Sequence[Polynomial], choices: Iterable[Sequence[Polynomial]]
     ) -> list[Vector]:
         """A basis of the symmetric ways to give each term a combination of its choices."""
-        places = [[terms.index(rename(t, g)) for t in terms] for g in self.renamings]
-        found: dict[Vector, None] = {}
-        for k, own in enumerate(choices):
-            for choice in own if all(place[k] >= k for place in places) else ():
-                images: list[set[Polynomial]] = [set() for _ in terms]
-                for g, place in zip(self.renamings, places, strict=True):
-                    images[place[k]].add(rename(choice, g))
-                found[tuple(Polynomial.sum(sorted(part, key=str)) for part in images)] = None
-        return [vector for vector in found if any(p != ZERO for p in vector)]
+        places = {term: k for k, term in enumerate(terms)}
+        moves = [(g, [places.get(rename(t, g), -1) for t in terms]) for g in self.generators]
+        moves = [(g, place) for g, place in moves if -1 not in place]
+        found, seen = [], set[tuple[int, Polynomial]]()
+        for start in ((k, choice) for k, own in enumerate(choices) for choice in own):
+            if start not in seen:
+                orbit, vector = [start], [ZERO] * len(terms)
+                seen.add(start)
+                for k, choice in orbit:
+                    vector[k] += choice
+                    images = dict.fromkeys((place[k], rename(choice, g)) for g, place in moves)
+                    orbit += [image for image in images if image not in seen]
+                    seen.update(images)
+                found.append(tuple(vector))
+        return [vector for vector in found if any(vector)]
 
     @cached_property
     def sampler(self) -> Sampler:
