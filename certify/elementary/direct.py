@@ -5,8 +5,9 @@ from __future__ import annotations
 from itertools import count
 from math import factorial
 
-from flint import fmpq
+from flint import arb, fmpq
 
+from certify.algebra.fields import midpoint
 from certify.algebra.polynomials import ZERO, monomial
 from certify.elementary import identities
 from certify.elementary.evidence import NOTHING, Evidence, given, growth, square, total
@@ -14,7 +15,7 @@ from certify.elementary.identities import HALF
 from certify.elementary.interval import Loose
 from certify.elementary.local import Local
 from certify.elementary.models import Model
-from certify.elementary.series import above, scale
+from certify.elementary.series import above, nearest, scale
 from certify.kernel.elementary import Application
 from certify.kernel.polynomial import ONE, Polynomial
 from certify.kernel.statement import Atom
@@ -38,7 +39,7 @@ def between(local: Local, polynomial: Polynomial, shift: int, lower: Atom, upper
 
 
 def special_value(local: Local, term: Application) -> Model | None:
-    """exp at 0 and at a logarithm, and sin and cos at the multiples of pi/2."""
+    """exp at 0 and at a logarithm, and sin and cos at the multiples of pi/4 and pi/6."""
     steps, (_, function, argument) = local.steps, term
     if function not in ("exp", "sin", "cos") or len(argument.terms) > 1:
         return None
@@ -50,11 +51,50 @@ def special_value(local: Local, term: Application) -> Model | None:
         equation = identities.exp_of_log(steps, inner).equation
     elif inner and inner.function == "pi" and function != "exp" and (2 * weight).q == 1:
         equation = identities.quarter_turns(steps, int(2 * weight))[function == "cos"]
+    elif inner and inner.function == "pi" and function != "exp" and weight.q in (3, 4, 6):
+        equation = _familiar_angle(local, term, weight)
     else:
         return None
     return local.equal(
         term.value(), local.enclose(term.value() - equation.polynomial), given(equation)
     )
+
+
+def _familiar_angle(local: Local, term: Application, weight: fmpq) -> Atom:
+    """The point z = (cos, sin) and its guess v have the same power z^k, a quarter turn.
+
+    As z^k - v^k = (z - v) g and g is not zero, z is v.
+    """
+    steps, angle, times = local.steps, term.argument, int((2 * weight).q)
+    z = [part.value() for part in steps.pair(angle)[::-1]]
+    v = [_half_surd(local, ball) for ball in arb.sin_cos_pi_fmpq(weight)[::-1]]
+    rules = [
+        rule
+        for k in range(times - 1, 0, -1)
+        for rule in identities.angle_sum(steps, angle * k, angle)
+    ]
+    turns = identities.quarter_turns(steps, int(2 * weight * times))
+    g, power = [ONE, ZERO], v
+    for _ in range(times - 1):
+        g, power = [a + b for a, b in zip(_times(g, z), power, strict=True)], _times(power, v)
+    size = local.ground.show(Atom(g[0] ** 2 + g[1] ** 2, ">"))
+    own, other = [a - b for a, b in zip(z, v, strict=True)][:: 1 if term.function == "cos" else -1]
+    zero = total(given(equation).times(-equation.polynomial) for equation in turns)
+    return steps.suppose_not(
+        Atom(own, "="), lambda fails: (fails + square(other)) * size + zero, [*rules, *local.surds]
+    )
+
+
+def _half_surd(local: Local, ball: arb) -> Polynomial:
+    root = local.surd(nearest(midpoint(4 * ball**2), fmpq(1)))
+    assert root is not None
+    return root * (HALF if ball > 0 else -HALF)
+
+
+def _times(first: list[Polynomial], second: list[Polynomial]) -> list[Polynomial]:
+    """As complex numbers."""
+    (a, b), (c, d) = first, second
+    return [a * c - b * d, a * d + b * c]
 
 
 def composed(local: Local, term: Application) -> Model:
@@ -113,11 +153,12 @@ def _order(local: Local, term: Application) -> int:
     reach, is_number = _reach(local, term.argument), not term.argument.degree()
     if reach > _LARGEST:
         raise Loose
-    centre = local.expand(term.argument).centre
-    if local.symbolic and (power := local.interval.valuation(centre)):
+    model = local.expand(term.argument)
+    if local.symbolic and (power := local.interval.valuation(model.centre)):
         return max(1, (local.order - 1) // power) | 1
     bits = local.bits + (2 * int(reach.ceil()) if is_number and term.function == "exp" else 0)
-    remainder, tolerance = above(reach) ** 2 / 2, fmpq(1, 2**bits)
+    remainder = above(reach) ** 2 / 2
+    tolerance = max(fmpq(1, 2**bits), 0 if local.symbolic else local.accuracy(model.centre) / 8)
     for order in count(1, 2):
         if remainder <= tolerance or (order >= local.order - 1 and not is_number):
             return order

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 
 from flint import fmpq
 
-from certify.algebra.polynomials import ZERO
+from certify.algebra.polynomials import ZERO, monomial
 from certify.elementary.derivation import Derivation
 from certify.elementary.evidence import NOTHING, Evidence, Rewrite, contradiction, given, rewritten
 from certify.kernel.elementary import Application
@@ -98,31 +98,60 @@ def quarter_turns(steps: Derivation, count: int) -> list[Atom]:
     right = pi.value() * HALF
     if count == 1:
         return steps.atoms("right-angle", pi, *steps.pair(right))
-    known = (count // 2, count - count // 2) if count > 0 else (-count, 0)
-    rules = [
-        rule(equation, term)
-        for k in dict.fromkeys(known)
-        for equation, term in zip(quarter_turns(steps, k), steps.pair(right * k), strict=True)
-    ]
-    laws = angle_sum(steps, right * known[0], right * (known[1] if count > 0 else count))
-    sine, cosine = steps.pair(right * count)
+    if count < 0:
+        rules = [*reflected(steps, right * -count), *_turns(steps, -count)]
+    else:
+        half = count // 2
+        rules = angle_sum(steps, right * half, right * (count - half))
+        rules += [rule for k in dict.fromkeys((half, count - half)) for rule in _turns(steps, k)]
     values = (0, 1, 0, -1)[count % 4], (1, 0, -1, 0)[count % 4]
-    gaps = sine.value() - values[0], cosine.value() - values[1]
-    if count < 0:  # the sum is 0, so the laws are linear equations in what is sought
-        return [
-            steps.equation(gap, rules=_solved(steps, laws, rules, sine, cosine)) for gap in gaps
-        ]
-    return [steps.equation(gap, rules=[*laws, *rules]) for gap in gaps]
+    pairs = zip(steps.pair(right * count), values, strict=True)
+    return [steps.equation(term.value() - value, rules=rules) for term, value in pairs]
 
 
-def _solved(
-    steps: Derivation, laws: list[Rewrite], known: list[Rewrite], *unknowns: Application
-) -> list[Rewrite]:
-    """Each law has one of the unknowns, once the known values are put in."""
-    rules = []
-    for equation, _ in laws:
-        rest, zero = rewritten(equation.polynomial, known)
-        (unknown,) = (term for term in unknowns if term.name in rest.variables())
-        why = given(equation) + zero.times(-1)
-        rules.append(rule(steps.equation(rest, why), unknown))
-    return rules
+def _turns(steps: Derivation, count: int) -> list[Rewrite]:
+    angle = steps.apply("pi").value() * (HALF * count)
+    return list(map(rule, quarter_turns(steps, count), steps.pair(angle)))
+
+
+def reflected(steps: Derivation, angle: Polynomial) -> list[Rewrite]:
+    """sin(-x) = -sin(x) and cos(-x) = cos(x), as x and -x add up to 0."""
+    (s, c), (sine, cosine) = (term.value() for term in steps.pair(angle)), steps.pair(-angle)
+    pairs = zip(angle_sum(steps, angle, -angle), quarter_turns(steps, 0), strict=True)
+    first, second = (given(law.equation).times(-1) + given(value) for law, value in pairs)
+    circle = given(pythagoras(steps, angle).equation)
+    odd = first.times(c) + second.times(-s) + circle.times(-sine.value())
+    even = first.times(s) + second.times(c) + circle.times(-cosine.value())
+    return [
+        rule(steps.equation(sine.value() + s, odd), sine),
+        rule(steps.equation(cosine.value() - c, even), cosine),
+    ]
+
+
+def log_relation(
+    steps: Derivation, sides: Sequence[list[Application]], rules: Sequence[Rewrite]
+) -> Atom | None:
+    """Two sums of logarithms are equal if the rules make the products of their arguments equal."""
+    zero, gap = NOTHING, ZERO
+    for side, sign in zip(sides, (1, -1), strict=True):
+        if side:
+            part = exp_product(steps, [log.value() for log in side])[1]
+        else:
+            part = given(at_zero(steps, steps.apply("exp"))).times(-1)
+        gap += monomial(steps.apply("exp", log.value()).name for log in side) * sign
+        zero += part.times(-sign)
+    inverses = [exp_of_log(steps, log) for log in dict.fromkeys(sides[0] + sides[1])]
+    rest, more = rewritten(gap, [*inverses, *rules])
+    left, right = (Polynomial.sum(log.value() for log in side) for side in sides)
+    return None if rest or left == right else _injective(steps, left, right, zero + more)
+
+
+def _injective(steps: Derivation, first: Polynomial, second: Polynomial, zero: Evidence) -> Atom:
+    """first = second, where `zero` is exp(first) - exp(second)."""
+
+    def order(at: Polynomial, of: Polynomial, gap: Evidence) -> Evidence:
+        line, base = tangent(steps, at, of)[1], steps.apply("exp", at).facts()[0]
+        return given(steps.suppose_not(Atom(at - of, ">="), lambda f: f * given(base) + line + gap))
+
+    above, below = order(first, second, zero), order(second, first, zero.times(-1))
+    return steps.squeezed(first - second, lambda: above * below)

@@ -82,9 +82,13 @@ class Local(Arithmetic):
         centre = rewritten(Polynomial.sum(terms), self.surds)[0]
         if self.symbolic:
             return centre
-        last = Polynomial({m: c for m, c in centre.terms.items() if len(m) >= self.order - 2 > 0})
         floor = scale(self.interval.largest(centre)) / 2**self.bits
-        return self.rounded(centre, max(self.interval.largest(last) / 64, floor))
+        return self.rounded(centre, max(self.accuracy(centre) / 16, floor))
+
+    def accuracy(self, centre: Polynomial) -> fmpq:
+        """About the error of a truncated series, to judge by its last terms."""
+        last = {m: c for m, c in centre.terms.items() if len(m) >= max(self.order - 2, 2)}
+        return self.interval.largest(Polynomial(last)) / 4
 
     def surd(self, value: fmpq) -> Polynomial | None:
         """The square root of a positive number, in terms of the roots of primes."""

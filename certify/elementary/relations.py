@@ -9,7 +9,7 @@ from math import lcm
 
 from flint import fmpq, fmpq_mat
 
-from certify.algebra.polynomials import ZERO, factor, leading, monomial
+from certify.algebra.polynomials import factor, leading, monomial
 from certify.elementary import identities
 from certify.elementary.derivation import Derivation, atoms_of
 from certify.elementary.evidence import Evidence, Rewrite, given, rewritten
@@ -47,7 +47,8 @@ def _is_short(combination: Counter[Polynomial]) -> bool:
 
 
 class Relations:
-    """`atoms` are true of the terms, beyond the facts of the problem.
+    """`atoms` are true of the terms, beyond the facts of the problem, and so are the `signs`
+    of sines and cosines.
 
     `exponents` are the arguments of exp that matter, and the logarithms.
     """
@@ -55,6 +56,7 @@ class Relations:
     def __init__(self, problem: Problem, steps: Derivation) -> None:
         self.problem, self.steps = problem, steps
         self.atoms: list[Atom] = []
+        self.signs: list[Atom] = []
         self.known = atoms_of(problem.facts)
         self.linear = self._linear_rules()
         for term in self.terms("asin", "acos", "atan"):
@@ -121,37 +123,11 @@ class Relations:
             if chosen is None:
                 return
             sides[chosen[1] > 0].extend([steps.apply("log", chosen[0])] * abs(chosen[1]))
-        rules = [identities.exp_of_log(steps, log) for log in dict.fromkeys(sides[0] + sides[1])]
-        for auxiliary in reversed(self.problem.auxiliaries.values()):
-            if auxiliary.op == "inverse":
-                (equation,) = atoms_of(auxiliary.meaning())
-                rules.append(Rewrite(equation, leading(equation.polynomial)))
-        left, right = (Polynomial.sum(log.value() for log in side) for side in sides)
-        if left != right and (zero := self._difference(sides, rules)) is not None:
-            self.atoms.append(_injective(steps, left, right, zero))
-
-    def _difference(
-        self, sides: Sequence[list[Application]], rules: list[Rewrite]
-    ) -> Evidence | None:
-        """exp(sum of the first side) - exp(sum of the second), if the rules make that zero."""
-        zero = Evidence()
-        gap = ZERO
-        for side, sign in zip(sides, (1, -1), strict=True):
-            exponents = [log.value() for log in side]
-            value, part = identities.exp_product(self.steps, exponents or [ZERO])
-            if not exponents:  # the value is 1, and exp(0) is what is wanted
-                value, part = self.steps.apply("exp").value(), Evidence()
-                rules = [
-                    *rules,
-                    identities.rule(
-                        identities.at_zero(self.steps, self.steps.apply("exp")),
-                        self.steps.apply("exp"),
-                    ),
-                ]
-            gap += (value + part.value()) * sign
-            zero += part.times(-sign)
-        rest, more = rewritten(gap, rules)
-        return None if rest else zero + more
+        inverses = [a for a in self.problem.auxiliaries.values() if a.op == "inverse"]
+        equations = [atoms_of(auxiliary.meaning())[0] for auxiliary in reversed(inverses)]
+        rules = [Rewrite(equation, leading(equation.polynomial)) for equation in equations]
+        if equation := identities.log_relation(steps, sides, rules):
+            self.atoms.append(equation)
 
     def _exponentials(self) -> list[Polynomial]:
         steps, logs = self.steps, self.terms("log")
@@ -226,59 +202,21 @@ class Relations:
         self, angle: Polynomial, zero: Evidence, turns: int, counts: Counter[Polynomial]
     ) -> None:
         steps = self.steps
-        total = steps.apply("pi").value() * (HALF * turns)
-        rules = list(
-            map(identities.rule, identities.quarter_turns(steps, turns), steps.pair(total))
-        )
-        values = [
-            part.value() - rule.equation.polynomial
-            for part, rule in zip(steps.pair(total), rules, strict=True)
-        ]
-        for unit, count in counts.items():
-            for _ in range(abs(count)):
-                sign = 1 if count > 0 else -1
-                sine, cosine = (part.value() for part in steps.pair(unit))
-                if not total:
-                    laws = [] if sign > 0 else self._reflected(unit)
-                else:
-                    laws = identities.angle_sum(steps, total, unit * sign)
-                    laws += [*rules, *([] if sign > 0 else self._reflected(unit))]
-                values = [
-                    values[0] * cosine + values[1] * sine * sign,
-                    values[1] * cosine - values[0] * sine * sign,
-                ]
-                total += unit * sign
-                pairs = zip(steps.pair(total), values, strict=True)
-                rules = [
-                    identities.rule(steps.equation(t.value() - v, rules=laws), t)
-                    for t, v in pairs
-                    if t.value() != v
-                ]
-        for own, other, value in zip(steps.pair(angle), steps.pair(total), values, strict=True):
-            link = identities.congruent(steps, own, other, zero)
-            why = link + rewritten(other.value() - value, rules)[1]
-            self.atoms.append(steps.equation(own.value() - value, why))
-
-    def _reflected(self, angle: Polynomial) -> list[Rewrite]:
-        """sin(-x) = -sin(x) and cos(-x) = cos(x)."""
-        steps = self.steps
-        s, c = (term.value() for term in steps.pair(angle))
-        sine, cosine = steps.pair(-angle)
-        first, second = (
-            given(law.equation).times(-1) + given(value)
-            for law, value in zip(
-                identities.angle_sum(steps, angle, -angle),
-                identities.quarter_turns(steps, 0),
-                strict=True,
+        parts = [unit * (1 if n > 0 else -1) for unit, n in counts.items() for _ in range(abs(n))]
+        rules = [rule for unit in -counts for rule in identities.reflected(steps, unit)]
+        if turns or not parts:
+            parts.append(steps.apply("pi").value() * (HALF * turns))
+            rules += map(
+                identities.rule, identities.quarter_turns(steps, turns), steps.pair(parts[-1])
             )
-        )
-        circle = given(identities.pythagoras(steps, angle).equation)
-        odd = first.times(c) + second.times(-s) + circle.times(-sine.value())
-        even = first.times(s) + second.times(c) + circle.times(-cosine.value())
-        return [
-            identities.rule(steps.equation(sine.value() + s, odd), sine),
-            identities.rule(steps.equation(cosine.value() - c, even), cosine),
-        ]
+        total, *others = parts
+        for part in others:
+            rules[:0] = identities.angle_sum(steps, total, part)
+            total += part
+        for own, other in zip(steps.pair(angle), steps.pair(total), strict=True):
+            value, more = rewritten(other.value(), rules)
+            why = identities.congruent(steps, own, other, zero) + more
+            self.atoms.append(steps.equation(own.value() - value, why))
 
     def _signs(self, angle: Polynomial, pi: Application) -> None:
         """The sine is positive on (0, pi), and the cosine on (-pi/2, pi/2)."""
@@ -288,24 +226,13 @@ class Relations:
             assert isinstance(either, Or)
             low, high, sign = (atoms_of(case)[0] for case in either.cases)
             if self.holds(low.negation()) and self.holds(high.negation()):
-                self.atoms.append(self.steps.derive(sign, partial(_between, either)))
+                self.signs.append(self.steps.derive(sign, partial(_between, either)))
 
 
 def _between(either: Or) -> Proof:
     *ends, sign = (atoms_of(case)[0] for case in either.cases)
     branches = [clash(end.negation(), end) for end in ends]
     return (Cases(either, (*branches, clash(sign, sign.negation()))),)
-
-
-def _injective(steps: Derivation, first: Polynomial, second: Polynomial, zero: Evidence) -> Atom:
-    """first = second, where `zero` is exp(first) - exp(second)."""
-
-    def order(at: Polynomial, of: Polynomial, gap: Evidence) -> Evidence:
-        line, base = identities.tangent(steps, at, of)[1], steps.apply("exp", at).facts()[0]
-        return given(steps.suppose_not(Atom(at - of, ">="), lambda f: f * given(base) + line + gap))
-
-    above, below = order(first, second, zero), order(second, first, zero.times(-1))
-    return steps.squeezed(first - second, lambda: above * below)
 
 
 def _all_atoms(problem: Problem) -> Iterator[Atom]:

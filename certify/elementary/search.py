@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from functools import partial
 
-from certify.elementary import ranges, sweep, tangents
+from certify.elementary import lines, ranges, scaling, sweep, tangents
 from certify.elementary.curve import Curve
 from certify.elementary.derivation import Derivation
 from certify.elementary.relations import Relations
@@ -40,11 +40,14 @@ def _by_laws(problem: Problem, context: Context) -> Search:
     ]
     if len(relations.exponents) > 1:
         plans += [(0.01, partial(tangents.paired, with_zero)) for with_zero in (False, True)]
+    if relations.signs:
+        plans.append((0.01, tangents.signs))
     if len(relations.angles) > 1:
         plans.append((0.02, tangents.chords))
     plans += [(0.02, bounds) for bounds in tangents.centres(relations)]
     searches = (delayed(tangents.by_bounds(relations, bounds), delay) for delay, bounds in plans)
-    return (yield from race(list(searches)))
+    reductions = scaling.by_ratio(relations), lines.by_tangent_lines(relations)
+    return (yield from race([*searches, *(weighted(delayed(r, 0.2), 0.1) for r in reductions)]))
 
 
 def _by_ranges(problem: Problem, context: Context) -> Search:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from flint import fmpq
+from flint import fmpq, fmpz
 
 from certify.algebra.polynomials import ZERO
 from certify.kernel.polynomial import ONE, Polynomial
@@ -58,4 +58,5 @@ def below(value: fmpq, bits: int = 12) -> fmpq:
 
 
 def nearest(value: fmpq, grid: fmpq) -> fmpq:
-    return grid * (value / grid + fmpq(1, 2)).floor()
+    steps: fmpz = (value / grid + fmpq(1, 2)).floor()
+    return grid * steps

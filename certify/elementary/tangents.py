@@ -49,6 +49,10 @@ def nothing(relations: Relations, steps: Derivation) -> list[Atom]:
     return []
 
 
+def signs(relations: Relations, steps: Derivation) -> list[Atom]:
+    return relations.signs
+
+
 def taylor(order: int, relations: Relations, steps: Derivation) -> list[Atom]:
     """The bounds at 0 up to an odd order, and for a logarithm the tangents at 1."""
     logs = [term.value() for term in relations.terms("log")]
@@ -60,7 +64,7 @@ def taylor(order: int, relations: Relations, steps: Derivation) -> list[Atom]:
         if term.function in ("sin", "cos"):
             orders = range(1 + (term.function == "cos"), order + 2, 2)
             atoms += [atom for n in orders for atom in steps.atoms("taylor", term, order=n)]
-    return atoms
+    return [*atoms, *relations.signs]
 
 
 def chords(relations: Relations, steps: Derivation) -> list[Atom]:
@@ -86,29 +90,34 @@ def paired(with_zero: bool, relations: Relations, steps: Derivation) -> list[Ato
 
 
 def centred(centre: tuple[Polynomial, ...], relations: Relations, steps: Derivation) -> list[Atom]:
-    """With a sum of logarithms as the point of contact, at which every term is bounded."""
-    point, logs = Polynomial.sum(centre), [term.value() for term in relations.terms("log")]
-    opposite = [-part for part in centre if part not in logs]
-    above, first = identities.exp_product(steps, [part for part in centre if part in logs])
-    _, second = identities.exp_product(steps, [point, *opposite])
-    zero = second + first.times(-1)
+    """With this sum as the point of contact, at which every other term is bounded."""
+    point, units = Polynomial.sum(centre), _units(relations)
+    opposite = [-part for part in centre if part not in units]
+    first = identities.exp_product(steps, [part for part in centre if part in units])[1]
+    zero = identities.exp_product(steps, [point, *opposite])[1] + first.times(-1)
     rest, more = rewritten(zero.value(), _plain(steps, [*centre, *opposite]))
     atoms = [steps.equation(rest, zero + more.times(-1))] if rest else []
+    logs = [term.value() for term in relations.terms("log")]
     for exponent in relations.exponents:
         if exponent not in (*centre, *opposite):
-            atoms.append(
-                _tangent(steps, *((exponent, point) if exponent in logs else (point, exponent)))
-            )
+            pair = (exponent, point) if exponent in logs else (point, exponent)
+            atoms.append(_tangent(steps, *pair))
     return [*atoms, *steps.apply("exp", point).facts()]
 
 
 def centres(relations: Relations) -> Iterator[Bounds]:
-    signed = [term.value() * sign for term in relations.terms("log") for sign in (1, -1)]
+    signed = [unit * sign for unit in _units(relations) for sign in (1, -1)]
     pairs = [pair for pair in combinations(signed, 2) if Polynomial.sum(pair)]
-    sums: list[tuple[Polynomial, ...]] = [*((log,) for log in signed), *pairs]
+    sums: list[tuple[Polynomial, ...]] = [*((part,) for part in signed), *pairs]
     for centre in sums[:_MOST_CENTRES]:
         if any(e not in centre and -e not in centre for e in relations.exponents):
             yield partial(centred, centre)
+
+
+def _units(relations: Relations) -> list[Polynomial]:
+    """The logarithms and the constant exponents."""
+    constants = [exponent for exponent in relations.exponents if exponent and not exponent.degree()]
+    return [*(term.value() for term in relations.terms("log")), *constants]
 
 
 def _plain(steps: Derivation, exponents: Sequence[Polynomial]) -> list[Rewrite]:
