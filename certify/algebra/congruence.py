@@ -87,7 +87,7 @@ def _change(matrix: Integers) -> tuple[Integers, bool]:
     noise = 4e-15 * size
     try:
         inverse = np.linalg.inv(np.linalg.cholesky(level))
-        is_final = bool(np.vdot(inverse, inverse) * noise < 0.1)
+        is_final = bool(np.vdot(inverse, inverse) * np.sqrt(size) < 3e14)
     except np.linalg.LinAlgError:
         is_final = False
     if not is_final:

@@ -168,8 +168,9 @@ class Bounding:
     ) -> bool:
         """The equations are met exactly in `base`, which is sparse and has short numbers."""
         room = points.room(base.run.problem, base.run.last.primal())
-        # A failure is dear where a large system is solved, so correct the point first.
-        is_ready = bool(run.feasible[Side.DUAL]) and run is base.run and len(base.pivots.core) < 40
+        # Where a failure would be both likely and dear, correct the point first.
+        is_safe = base.pivots.is_simple() or base.problem.pencil.packing.width < 500
+        is_ready = bool(run.feasible[Side.DUAL]) and run is base.run and is_safe
         with suppress(np.linalg.LinAlgError):
             for near in points.dual_points(run.problem, point, is_ready, budget):
                 y = base.pivots.projected(inner.lifts[Side.DUAL](near), room, budget)

@@ -43,6 +43,10 @@ class Pivots:
         table = Triplets(rows, columns, self.values[entries]).dense(len(places), len(self.core))
         return table, places
 
+    def is_simple(self) -> bool:
+        """Whether the pivots change by little more than the residual."""
+        return not len(self.core) and len(self.layers) <= 2
+
     def seem_independent(self) -> bool:
         if not len(self.core):
             return True
