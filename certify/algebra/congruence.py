@@ -30,6 +30,8 @@ class Regular(NamedTuple):
 def dominating_basis(matrix: fmpq_mat) -> fmpz_mat:
     """An invertible T such that each row of T matrix T' is zero or strictly dominant."""
     exact = matrix.numer_denom()[0]
+    if exact.nrows() == 2 and exact[0, 0] > 0 and exact.det() >= 0:  # common, and quick by hand
+        return fmpz_mat([[1, 0], [-exact[0, 1], exact[0, 0]]])
     whole = integers.from_flint(exact)
     change, is_final = _change(whole)
     if is_final:

@@ -20,6 +20,7 @@ _ITERATIONS = 100
 _KEPT = 5  # feasible points of each side, besides the first
 _ACCURACY = 1e-10  # the relative gap below which doubles are not relied on
 _DIVERGED = 1e13
+ILL_CONDITIONED = 1e-12  # a pivot of the Schur complement that calls for QR
 
 
 class Goal(NamedTuple):
@@ -68,7 +69,7 @@ class Follower:
             self.budget.check(self.equations.is_heavy)
             try:
                 scaled = self.equations.scaled(point.factors, careful)
-                if not careful and scaled.least_pivot() < 1e-10:
+                if not careful and scaled.least_pivot() < ILL_CONDITIONED:
                     careful, scaled = True, self.equations.scaled(point.factors, True)
                 point, move = self.path.advance(point, scaled, self.floor)
             except np.linalg.LinAlgError:
@@ -102,7 +103,7 @@ def follow(problem: FloatPencil, sides: Collection[Side], goal: Goal | None, bud
                 if abs(value - bound) <= run.slack and all(run.feasible.values()):
                     run.converged = needed == run.slack
                     break
-                if waited > (2 if wanted and len(sides) == 1 else 5):
+                if waited > (2 if wanted and len(sides) == 1 else 3):
                     break
         run.was_stopped = False
     return run

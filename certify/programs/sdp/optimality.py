@@ -60,12 +60,15 @@ def _by_dual_range(bounding: Bounding, attempt: Attempt, budget: Budget) -> None
     problem, faces = attempt.problem, _dual_range(attempt)
     if faces is None:
         return
-    if Side.PRIMAL in problem.lifts:
+    if Side.DUAL in problem.lifts:
+        on_face = problem.then(on_faces(problem.pencil, faces, budget))
+        # A path that converged has optimal points on both sides, so the face was misread.
+        if not _take(bounding, on_face, Side.DUAL, budget) and attempt.run.converged:
+            return
+    if Side.PRIMAL in problem.lifts and bounding.gap() != 0:
         step = Annihilation(problem.pencil, faces, budget).reduction(budget)
         if step is not None:
             _take(bounding, problem.then(step), Side.PRIMAL, budget)
-    if bounding.gap() != 0:
-        _take(bounding, problem.then(on_faces(problem.pencil, faces, budget)), Side.DUAL, budget)
 
 
 def _dual_range(attempt: Attempt) -> Faces | None:
@@ -85,9 +88,9 @@ def _dual_range(attempt: Attempt) -> Faces | None:
     return faces
 
 
-def _take(bounding: Bounding, problem: Reduction, side: Side, budget: Budget) -> None:
-    if side in problem.lifts:
-        budget.report(f"looking for an exact {side} optimum")
-        point = feasible_point(problem.pencil, side, budget, refined=False)
-        if point is not None:
-            bounding.take(side, problem.lifts[side](point))
+def _take(bounding: Bounding, problem: Reduction, side: Side, budget: Budget) -> bool:
+    if side not in problem.lifts:
+        return False
+    budget.report(f"looking for an exact {side} optimum")
+    point = feasible_point(problem.pencil, side, budget, refined=False)
+    return point is not None and bounding.take(side, problem.lifts[side](point))

@@ -7,6 +7,7 @@ from collections.abc import Iterable, Iterator
 import numpy as np
 from flint import fmpq
 
+from certify.programs.sdp.following import ILL_CONDITIONED
 from certify.programs.sdp.pencil import Rationals, rationals
 from certify.programs.sdp.scaling import TWO, FloatPencil, dyadic
 from certify.runtime.budget import Budget
@@ -80,7 +81,7 @@ def dual_points(
         yield y
     budget.check(problem.equations.is_heavy)
     scaled = problem.equations.scaled(point.factors, careful=False)
-    if scaled.least_pivot() < 1e-10:
+    if scaled.least_pivot() < ILL_CONDITIONED:
         scaled = problem.equations.scaled(point.factors, careful=True)
     roots = stacking.vector([(v[:, None] * v[:, :, None]) ** -0.5 for v in point.values])
     for count in range(_CORRECTIONS):

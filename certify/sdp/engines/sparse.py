@@ -144,16 +144,20 @@ class _SmallBlocks:
         self.i, self.j = np.divmod(used, side)
         columns = entries.block * len(used) + places
         triplets = Triplets(columns, entries.matrix, entries.doubled() / np.sqrt(2))
-        self.columns = _compact(triplets, count * len(used), height)
+        shape = count * len(used), height
+        self.columns = _compact(triplets, *shape)
+        self.rows = self.columns.T
+        if side > 2 and shape[0] * height < 1e6:  # sparse times dense is far the faster product
+            self.columns = triplets.dense(*shape)
 
     def add_schur(self, schur: Floats, w: Floats) -> None:
         kernel, columns = _kernel(w[:, self.i], w[:, self.j], self.i, self.j), self.columns
         if isinstance(columns, np.ndarray):
             images = kernel @ columns.reshape(len(w), len(self.i), -1)
-            schur += columns.T @ images.reshape(columns.shape)
+            schur += self.rows @ images.reshape(columns.shape)
         else:
             diagonal = sparse.bsr_array((kernel, np.arange(len(w)), np.arange(len(w) + 1)))
-            schur += (columns.T @ (diagonal.tocsr() @ columns)).toarray()
+            schur += (self.rows @ (diagonal.tocsr() @ columns)).toarray()
 
 
 class _LargeBlock:
