@@ -68,7 +68,9 @@ def main() -> int:
         parser.error("this needs .dat-s files in the folder, and csdp (Debian's coinor-csdp)")
     clock, ratios = cpu_time if options.cpu else time.perf_counter, []
     SDP([1], [[[1]], [[1]]]).solve()
-    print("| Problem | Proved gap | certify, s | CSDP, s | Ratio | CSDP says |\n" + "|---" * 6 + "|")
+    print(
+        "| Problem | Proved gap | certify, s | CSDP, s | Ratio | CSDP says |\n" + "|---" * 6 + "|"
+    )
     for path in paths:
         ours, found = timed(partial(gap, path, options.limit), clock, options.runs)
         theirs, verdict = timed(partial(csdp, path), clock, options.runs)

@@ -2,8 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Collection
-from contextlib import suppress
+from collections.abc import Callable, Collection, Iterator
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -11,6 +10,7 @@ import numpy as np
 from flint import fmpq
 
 from certify.algebra.congruence import NotSemidefinite, dominating_basis
+from certify.algebra.numbers import from_float
 from certify.answers import pencils
 from certify.answers.pencils import SdpData
 from certify.kernel.errors import InvalidCertificate
@@ -42,6 +42,11 @@ class Attempt(NamedTuple):
     pivots: Pivots
     run: Run
 
+    def projected(self, y: Rationals, budget: Budget) -> Rationals | None:
+        """A matrix nearby that meets the dual's equations."""
+        room = points.room(self.run.problem, self.run.last.primal())
+        return self.pivots.projected(y, room, budget)
+
 
 class Bounding:
     """The best points so far. Without a goal, any point of each of the `sides` will do."""
@@ -52,26 +57,32 @@ class Bounding:
         self.settled: set[Side] = set()  # no point is better by more than the tolerance
         self.statuses: dict[Side, Status] = {}  # of the last face that each side was seen on
         self.reduced: set[Side] = set()  # these have no interior
+        self.refined: dict[Side, tuple[Attempt, Rationals]] = {}  # a best point, before lifting
         self.attempts: list[Attempt] = []
         self.on_progress: Callable[[], None] = lambda: None
 
-    def take(self, side: Side, point: Rationals) -> bool:
-        """Keep a point if it is the best. Whether it is feasible."""
+    def take(self, side: Side, point: Rationals, loss: fmpq | int = 0) -> bool:
+        """Keep a point if it is the best, but for `loss`. Whether it is feasible."""
         try:
             match side:
                 case Side.PRIMAL:
-                    value = pencils.upper_bound(self.data, list(point), dominating_basis)
-                    is_best = side not in self.best or value <= self.best[side].value
+                    value, sign = pencils.upper_bound(self.data, list(point), dominating_basis), 1
                 case Side.DUAL:
                     cells = self.pencil.packing.cells(point)
-                    value = pencils.lower_bound(self.data, cells, dominating_basis)
-                    is_best = side not in self.best or value >= self.best[side].value
+                    value, sign = pencils.lower_bound(self.data, cells, dominating_basis), -1
         except (NotSemidefinite, InvalidCertificate):
             return False
-        if is_best:
+        if side not in self.best or sign * (value - self.best[side].value) <= loss:
             self.best[side] = Feasible(point, value)
+            self.refined.pop(side, None)
             self.on_progress()
         return True
+
+    def allowance(self) -> fmpq:
+        """How far apart the bounds may be."""
+        assert self.goal is not None
+        size = max(self.goal.floor, *(abs(found.value) for found in self.best.values()))
+        return size * from_float(self.goal.tolerance)
 
     def gap(self) -> fmpq | None:
         if len(self.best) < len(Side):
@@ -83,10 +94,8 @@ class Bounding:
         sides = [side for side in self.sides if problem is None or side in problem.lifts]
         if self.goal is None:
             return [side for side in sides if side not in self.best]
-        if (gap := self.gap()) is not None:
-            size = max(self.goal.floor, *(abs(found.value) for found in self.best.values()))
-            if gap <= size * fmpq(*self.goal.tolerance.as_integer_ratio()):
-                return []
+        if (gap := self.gap()) is not None and gap <= self.allowance():
+            return []
         return [side for side in sides if side not in self.settled]
 
     def search(self, problem: Reduction, budget: Budget) -> None:
@@ -99,7 +108,7 @@ class Bounding:
         budget.report(f"solving in floating point: {pencil.describe()}")
         run = follow(pivots.problem, self.open_sides(problem), self.goal, budget.share(0.85))
         self.attempts.append(attempt := Attempt(problem, pivots, run))
-        rounded = self._round(attempt, attempt, budget)
+        rounded = self._round(attempt, run, Reduction.whole(pencil), budget)
         for side in set(problem.lifts).difference(rounded):
             self.statuses.pop(side, None)
         for side in Side:
@@ -125,58 +134,54 @@ class Bounding:
         """Go on from where floating point stopped, the smallest face first."""
         digits = 0 if self.goal is None else -np.log10(self.goal.tolerance)
         for base in reversed(self.attempts):
-            attempt, inner = base, Reduction.whole(base.problem.pencil)
+            run, inner = base.run, Reduction.whole(base.problem.pencil)
             for _ in range(_ROUNDS + int(digits) // 8):
                 sides = self.open_sides(base.problem)
                 if not sides or not refinement.is_affordable(inner.pencil):
                     break
                 budget.report("refining in exact coordinates")
-                inner = inner.then(
-                    refinement.recentred(attempt.run.problem, attempt.run.last, budget)
-                )
+                inner = inner.then(refinement.recentred(run.problem, run.last, budget))
                 run = follow(FloatPencil(inner.pencil), sides, self.goal, budget.share(0.7))
-                attempt = Attempt(inner, base.pivots, run)
-                self._round(base, attempt, budget)
+                self._round(base, run, inner, budget)
 
-    def _round(self, base: Attempt, attempt: Attempt, budget: Budget) -> set[Side]:
-        """The sides that got a point. `attempt` is `base`, or a refinement of its pencil."""
-        rounded, run = set(), attempt.run
-        inner = Reduction.whole(run.problem.pencil) if attempt is base else attempt.problem
+    def _round(self, base: Attempt, run: Run, inner: Reduction, budget: Budget) -> set[Side]:
+        """The sides that got a point. The run is on `inner`: the base, or a refinement of it."""
+        rounded = set()
         for side in self.open_sides(base.problem):
-            for point in run.candidates(side):
-                budget.check(run.problem.equations.is_heavy)
-                match side:
-                    case Side.PRIMAL:
-                        is_taken = self._round_primal(base.problem.then(inner), run, point)
-                    case Side.DUAL:
-                        is_taken = self._round_dual(base, inner, run, point, budget)
-                if is_taken:
-                    rounded.add(side)
-                    if run.converged and point is run.last:
-                        self.settled.add(side)
+            for source, point in _roundings(base, run, inner, side, budget):
+                lifted = base.problem.lifts[side](point)
+                if not self.take(side, lifted):
+                    continue
+                rounded.add(side)
+                if run is not base.run and self.best[side].point is lifted:
+                    self.refined[side] = base, point
+                if not run.converged or source is not run.last:
+                    break
+                if run.agrees_with(self.best[side].value):  # else the projection moved it too far
+                    self.settled.add(side)
                     break
         return rounded
 
-    def _round_primal(self, problem: Reduction, run: Run, point: PathPoint) -> bool:
-        if not points.looks_primal_feasible(run.problem, point):
-            return False
-        x = points.primal_point(run.problem, point, run.slack)
-        return self.take(Side.PRIMAL, problem.lifts[Side.PRIMAL](x))
 
-    def _round_dual(
-        self, base: Attempt, inner: Reduction, run: Run, point: PathPoint, budget: Budget
-    ) -> bool:
-        """The equations are met exactly in `base`, which is sparse and has short numbers."""
-        room = points.room(base.run.problem, base.run.last.primal())
-        # Where a failure would be both likely and dear, correct the point first.
-        is_safe = base.pivots.is_simple() or base.problem.pencil.packing.width < 500
-        is_ready = bool(run.feasible[Side.DUAL]) and run is base.run and is_safe
-        with suppress(np.linalg.LinAlgError):
-            for near in points.dual_points(run.problem, point, is_ready, budget):
-                y = base.pivots.projected(inner.lifts[Side.DUAL](near), room, budget)
-                if y is not None and self.take(Side.DUAL, base.problem.lifts[Side.DUAL](y)):
-                    return True
-        return False
+def _roundings(
+    base: Attempt, run: Run, inner: Reduction, side: Side, budget: Budget
+) -> Iterator[tuple[PathPoint, Rationals]]:
+    """Points of the base that may be feasible, the best first, each with its source."""
+    problem, lift = run.problem, inner.lifts[side]
+    for source in run.candidates(side):
+        budget.check(problem.equations.is_heavy)
+        match side:
+            case Side.PRIMAL:
+                if points.looks_primal_feasible(problem, source):
+                    yield source, lift(points.primal_point(problem, source, run.slack))
+            case Side.DUAL:
+                # Where a failure would be both likely and dear, correct the point first.
+                is_safe = base.pivots.is_simple() or problem.pencil.packing.width < 500
+                is_ready = bool(run.feasible[side]) and run is base.run and is_safe
+                # The equations are met in the base, which is sparse and has short numbers.
+                for near in points.dual_points(problem, source, is_ready, budget):
+                    if (y := base.projected(lift(near), budget)) is not None:
+                        yield source, y
 
 
 def feasible_point(pencil: Pencil, side: Side, budget: Budget, refined: bool) -> Rationals | None:

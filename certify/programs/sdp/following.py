@@ -50,6 +50,11 @@ class Run:
                 kept.append(point)
                 del kept[1:-_KEPT]
 
+    def agrees_with(self, value: fmpq) -> bool:
+        """Whether an exact value is as near to the optimum as the run came."""
+        error = np.inf if self.estimate is None else self.problem.in_units(value - self.estimate)
+        return abs(error) <= 0.7 * self.slack
+
     def candidates(self, side: Side) -> list[PathPoint]:
         """The points to round, in order."""
         kept = self.feasible[side]

@@ -7,6 +7,7 @@ from collections.abc import Iterable, Iterator
 import numpy as np
 from flint import fmpq
 
+from certify.algebra.numbers import from_float
 from certify.programs.sdp.following import ILL_CONDITIONED
 from certify.programs.sdp.pencil import Rationals, rationals
 from certify.programs.sdp.scaling import TWO, FloatPencil, dyadic
@@ -53,7 +54,7 @@ def primal_point(problem: FloatPencil, point: PathPoint, slack: float) -> Ration
         point.dual.tolist(), shifts.tolist(), places.tolist(), strict=True
     ):
         step = _TEN**place
-        decimals.append((-fmpq(*value.as_integer_ratio()) * TWO**shift / step).round() * step)
+        decimals.append((-from_float(value) * TWO**shift / step).round() * step)
     return rationals(decimals)
 
 
@@ -80,9 +81,12 @@ def dual_points(
     if is_ready:
         yield y
     budget.check(problem.equations.is_heavy)
-    scaled = problem.equations.scaled(point.factors, careful=False)
-    if scaled.least_pivot() < ILL_CONDITIONED:
-        scaled = problem.equations.scaled(point.factors, careful=True)
+    try:
+        scaled = problem.equations.scaled(point.factors, careful=False)
+        if scaled.least_pivot() < ILL_CONDITIONED:
+            scaled = problem.equations.scaled(point.factors, careful=True)
+    except np.linalg.LinAlgError:
+        return
     roots = stacking.vector([(v[:, None] * v[:, :, None]) ** -0.5 for v in point.values])
     for count in range(_CORRECTIONS):
         residual, exponent = problem.residual(y)

@@ -7,7 +7,7 @@ from functools import cached_property
 import numpy as np
 from flint import fmpq
 
-from certify.algebra.numbers import to_float
+from certify.algebra.numbers import from_float, to_float
 from certify.programs.sdp.pencil import Pencil, Rationals, rationals
 from certify.sdp.engines.path import CentralPath
 from certify.sdp.engines.problem import Floats, Indices
@@ -90,7 +90,7 @@ class FloatPencil:
 
     def objective(self, value: float) -> fmpq:
         """The pencil's objective, for this value of the engines'."""
-        return self.pencil.offset - fmpq(*value.as_integer_ratio()) * self.unit
+        return self.pencil.offset - from_float(value) * self.unit
 
     def in_units(self, value: fmpq) -> float:
         return to_float(value / self.unit)

@@ -8,10 +8,11 @@ from functools import partial
 import numpy as np
 from flint import fmpq
 
+from certify.algebra.numbers import from_float
 from certify.answers.pencils import SdpData
 from certify.kernel.errors import Limits
 from certify.programs.modelling.calls import quiet
-from certify.programs.sdp import infeasibility, optimality
+from certify.programs.sdp import infeasibility, optimality, shortening
 from certify.programs.sdp.bounding import Bounding, feasible_point
 from certify.programs.sdp.enclosure import Enclosure, Findings
 from certify.programs.sdp.following import Goal
@@ -44,8 +45,8 @@ class _Enclosing:
         bounding = self.bounding
         self.step(partial(bounding.search, Reduction.whole(self.pencil)), 1)
         for side in Side:
-            if bounding.statuses.get(side) is Status.INFEASIBLE:
-                self.step(partial(self.refute, side), 0.6)
+            if bounding.statuses.get(side) is not Status.INTERIOR:
+                self.step(partial(self.refute, side), 0.5)
         if not self.chains:
             self.step(bounding.refine, 0.7)
         for side in Side:
@@ -53,6 +54,7 @@ class _Enclosing:
             self.step(partial(self.refute, side), 0.8)
         if not self.chains:
             self.step(partial(optimality.sharpen, bounding), 0.3)
+            self.step(partial(shortening.shorten, bounding), 0.3)
         if any(attempt.run.was_stopped for attempt in bounding.attempts):
             self.interruption = UNFINISHED
         return self.result(self.data, self.interruption)
@@ -109,7 +111,7 @@ class _Enclosing:
                 if side not in bounding.best
             )
         size = max(fmpq(1), *(abs(found.value) for found in bounding.best.values()))
-        if gap <= 2 * size * fmpq(*self.tolerance.as_integer_ratio()):
+        if gap <= 2 * size * from_float(self.tolerance):
             return None
         if interruption is None and bounding.reduced == set(Side):
             return (

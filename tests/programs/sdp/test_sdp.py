@@ -129,6 +129,12 @@ def test_decimals_are_exact_and_survive_writing(tmp_path):
         SAMPLE.replace("\n", "\r\n\r\n").encode("utf-16"),
         SAMPLE.replace(" ", "\t").replace("-", "−").encode("utf-8-sig"),
         ("Müller's problem\n" + SAMPLE + "* the end").encode("cp1252"),
+        ('"2"\n"1.5" is the first cost\n' + SAMPLE).encode(),
+        SAMPLE.replace("= mDIM", "- the number of variables, 2 in all").encode(),
+        SAMPLE.replace(" = nBLOCK", ": 2x2 and diagonal").replace(" = mDIM", "mDIM").encode(),
+        SAMPLE.replace("= bLOCKsTRUCT", "2x2 blocks").replace("e0}", "e0} ...costs").encode(),
+        re.sub(r"(?m)(?:(?<=^)|(?<= ))(-?[0-9.]+)(?= |$)", r'"\1"', SAMPLE).encode(),
+        ("* INTEGER\n" + SAMPLE + "*INTEGER\n").encode(),
         (SAMPLE + "0 1 2 1 -0.1\n").replace("{1.5, ", "1.5\n").encode(),
     ],
 )
@@ -151,6 +157,9 @@ def test_files_as_people_save_them(tmp_path, saved):
         ("0 2 1 1", "0 1 2 1", "line 7: matrix 0 is not symmetric"),
         ("0 2 1 1", "0 1 1 2", "also on line 6"),
         ("{2, -2}", "{2000000, -2}", "limit on terms"),
+        ("2 2 2 2 1\n", "2 2 2 2 1\n*INTEGER\n*1\n", r"line 12: the section \*INTEGER"),
+        ("2 2 2 2 1\n", "2 2 2 2 1\n*RANK1*\n\n* 1\n", r"line 12: the section \*RANK1"),
+        ("2 = mDIM", "2 2", "line 2: expected 1 number"),
         (SAMPLE, "", "ends before the number of variables"),
     ],
 )
