@@ -22,7 +22,7 @@ def density_bound(audit: Audit, problem: object, answer: object, evidence: objec
     objective, given = audit.polynomial(question["objective"]), audit.formulas(question["given"])
     status(answer, ["bounded"])
     fields = record(answer, "status upper_bound root domain")
-    support, bound = Support(audit, fields["domain"]), audit.rational(fields["upper_bound"])
+    support, bound = UniformMeasure(audit, fields["domain"]), audit.rational(fields["upper_bound"])
     proof = record(evidence, "proof")["proof"]
     audit.proves("the givens on the domain", support.interior(), support.claim(given), proof)
     density = audit.meter.product([(support.pulled(audit.polynomial(fields["root"])), 2)])
@@ -36,7 +36,7 @@ def density_bound(audit: Audit, problem: object, answer: object, evidence: objec
     return Finding("bounded", words, [*lines, f"on a {support.shape} in the set"])
 
 
-class Support:
+class UniformMeasure:
     """The uniform measure on a standard shape, and the `image` of its points."""
 
     def __init__(self, audit: Audit, domain: object) -> None:

@@ -5,11 +5,11 @@ from __future__ import annotations
 from flint import fmpq_poly
 
 from certify.answers.audit import Audit, listed, mapping, names
-from certify.answers.reals import Reals, Value
+from certify.answers.reals import RealNumbers, Value
 from certify.kernel.document import array, record, require
 
 
-class Witness(Reals):
+class Witness(RealNumbers):
     """Read from {"coordinates": ..., "root": ..., "radicals": ..., "zeros": ...}."""
 
     def __init__(self, audit: Audit, point: object) -> None:

@@ -45,7 +45,7 @@ class Unsettled(InvalidCertificate):
         self.value, self.symbols = value, symbols
 
 
-class Reals(Valuation[Value]):
+class RealNumbers(Valuation[Value]):
     def __init__(self, audit: Audit) -> None:
         super().__init__(audit)
         self.modulus, self.interval = fmpq_poly([0, 1]), [fmpq(), fmpq()]
@@ -111,7 +111,7 @@ class Reals(Valuation[Value]):
                 return self.exponential(value)
             case "log":
                 is_one = _ratio(value, ()) == 1
-                return {} if is_one else self.undoable(Symbol("log", value), "exp")
+                return {} if is_one else self.symbol(Symbol("log", value))
             case "sin" | "cos":
                 return self.sine(Symbol(function, value))
             case "asin" | "atan":
@@ -163,7 +163,7 @@ class Reals(Valuation[Value]):
             case _:
                 return None
 
-    def undoable(self, call: Symbol, undoing: Literal["exp", "log", "sin"]) -> Value:
+    def undoable(self, call: Symbol, undoing: Literal["log", "sin"]) -> Value:
         value = self.symbol(call)
         self.known.setdefault(Symbol(undoing, value).key(), call.argument)
         return value

@@ -23,14 +23,14 @@ Complex = tuple[Polynomial, Polynomial]  # the real and the imaginary part
 _X, _Y, _ZERO = Polynomial.variable("x"), Polynomial.variable("y"), Polynomial({})
 
 
-class Integrals(NamedTuple):
+class MomentData(NamedTuple):
     """Is there a measure on the set where `given` holds, with these integrals?"""
 
     given: tuple[str, ...]
     pairs: list[tuple[Polynomial, fmpq]]
 
 
-def hankel(audit: Audit, problem: object) -> Integrals:
+def hankel(audit: Audit, problem: object) -> MomentData:
     pairs = []
     for k, moment in enumerate(_moments(audit, record(problem, "moments")["moments"])):
         for indices, value in moment.items():
@@ -38,10 +38,10 @@ def hankel(audit: Audit, problem: object) -> Integrals:
             pairs.append(
                 (Polynomial({(*sorted(f"v{i}" for i in indices), *"x" * k): fmpq(1)}), value)
             )
-    return Integrals((), pairs)
+    return MomentData((), pairs)
 
 
-def toeplitz(audit: Audit, problem: object) -> Integrals:
+def toeplitz(audit: Audit, problem: object) -> MomentData:
     """With z = x + iy and a = u + iw, entry (i, j) of moment k integrates z^k a_i conj(a_j)."""
     fields = record(problem, "real imaginary")
     real, imaginary = _moments(audit, fields["real"]), _moments(audit, fields["imaginary"])
@@ -55,14 +55,14 @@ def toeplitz(audit: Audit, problem: object) -> Integrals:
                 entry = _times(audit, entry, (u, w * side))
             pairs += [(entry[0], value), (entry[1], imaginary[k][indices])]
         power = _times(audit, power, (_X, _Y))
-    return Integrals(("x^2 + y^2 = 1",), pairs)
+    return MomentData(("x^2 + y^2 = 1",), pairs)
 
 
-def on_set(audit: Audit, problem: object) -> Integrals:
+def on_set(audit: Audit, problem: object) -> MomentData:
     fields = record(problem, "moments given")
     moments = mapping(fields["moments"]).items()
     pairs = [(audit.polynomial(text), audit.rational(value)) for text, value in moments]
-    return Integrals(audit.formulas(fields["given"]), pairs)
+    return MomentData(audit.formulas(fields["given"]), pairs)
 
 
 def _moments(audit: Audit, value: object) -> list[dict[tuple[int, ...], fmpq]]:
@@ -83,7 +83,7 @@ def _times(audit: Audit, first: Complex, second: Complex) -> Complex:
 
 
 def measure(
-    read: Callable[[Audit, object], Integrals],
+    read: Callable[[Audit, object], MomentData],
     audit: Audit,
     problem: object,
     answer: object,
@@ -107,7 +107,7 @@ def measure(
             return unknown(words, answer, evidence)
 
 
-def atoms(audit: Audit, integrals: Integrals, entries: object) -> list[str]:
+def atoms(audit: Audit, integrals: MomentData, entries: object) -> list[str]:
     """Irrational atoms come with all their conjugates, so that their sum is a trace."""
     region, lines = audit.problem(integrals.given, "false"), []
     variables = set().union(*(p.variables() for p, _ in integrals.pairs))
@@ -145,7 +145,7 @@ def _mean(point: Witness, element: fmpq_poly) -> Polynomial:
     return ONE * (remainder[degree - 1] / modulus[degree] / degree)
 
 
-def _separate(audit: Audit, integrals: Integrals, evidence: object) -> None:
+def _separate(audit: Audit, integrals: MomentData, evidence: object) -> None:
     """A nonnegative polynomial with a negative integral, or one whose zeros are too few."""
     fields = record(evidence, "separator", "vanishing")
     separator, value, proof = _combination(audit, integrals, fields["separator"])
@@ -161,7 +161,9 @@ def _separate(audit: Audit, integrals: Integrals, evidence: object) -> None:
     audit.notes.append(f"So a measure lives where {vanishing} = 0, whose integral is {other}.")
 
 
-def _combination(audit: Audit, integrals: Integrals, entry: object) -> tuple[Polynomial, fmpq, Any]:
+def _combination(
+    audit: Audit, integrals: MomentData, entry: object
+) -> tuple[Polynomial, fmpq, Any]:
     """A linear combination of the polynomials, its integral, and the proof that comes with it."""
     fields = record(entry, "coefficients proof")
     weights = audit.vector(listed(fields["coefficients"], len(integrals.pairs)))

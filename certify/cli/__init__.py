@@ -121,7 +121,7 @@ def _without_command(words: list[str]) -> int:
 def _command(name: str, words: list[str]) -> int:
     module = import_module(f"certify.cli.{name}")
     summary, example = COMMANDS[name]
-    parser = _Parser(
+    parser = _CommandParser(
         prog=f"certify {name}",
         description=f"{summary[0].upper()}{summary[1:]}.",
         epilog=f"example:\n  certify {name} {example}",
@@ -147,7 +147,7 @@ def _carry_out(run: Callable[[argparse.Namespace], int], arguments: argparse.Nam
                 print(f"warning: {line}", file=sys.stderr)
 
 
-class _Parser(argparse.ArgumentParser):
+class _CommandParser(argparse.ArgumentParser):
     def error(self, message: str) -> NoReturn:
         if message.startswith("unrecognized") and " --" not in message:
             message += "; put quotes around each formula, and --given before each given"

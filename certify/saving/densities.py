@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from certify.answers.audit import Audit
-from certify.answers.densities import Support
+from certify.answers.densities import UniformMeasure
 from certify.kernel.errors import LimitError, Limits
 from certify.kernel.statement import Statement
 from certify.optimize.density import Density
@@ -19,7 +19,7 @@ def of_density(density: Density, limits: Limits) -> Draft:
         "image": density._image,
         "axes": density._axes,
     }
-    support = Support(Audit(limits, 0), plain(domain))
+    support = UniformMeasure(Audit(limits, 0), plain(domain))
     inside = prove(Statement(tuple(support.interior()), support.claim(task.given)), limits=limits)
     if inside.certificate is None:
         raise LimitError(f"the {density.domain} was not shown to lie in the set: {inside.reason}")

@@ -10,7 +10,7 @@ from certify.algebra.fields import Field
 from certify.algebra.polynomials import combine, divide, from_univariate
 from certify.answers import sequences
 from certify.answers.audit import Audit
-from certify.answers.sequences import Integrals
+from certify.answers.sequences import MomentData
 from certify.kernel.errors import InvalidCertificate, Limits
 from certify.kernel.polynomial import Polynomial
 from certify.kernel.statement import Atom, Statement
@@ -18,8 +18,8 @@ from certify.kernel.steps import Identity
 from certify.programs.modelling.conditions import Representation, fresh_vector
 from certify.programs.modelling.optimum import pivots
 from certify.programs.modelling.proofs import certified, identity, set_of
-from certify.programs.moments.measure import Measure, Question, Separation
-from certify.programs.moments.truncation import Mass
+from certify.programs.moments.measure import Measure, MomentQuestion, Separation
+from certify.programs.moments.truncation import MatrixAtom
 from certify.proof.lemmas import UNIT
 from certify.results import Status
 from certify.saving import points
@@ -44,7 +44,7 @@ def of_measure(result: Measure, limits: Limits) -> Draft:
             return undecided(kind, problem)
 
 
-def _integrals(question: Question, audit: Audit) -> Integrals:
+def _integrals(question: MomentQuestion, audit: Audit) -> MomentData:
     match question.call:
         case "hankel":
             return sequences.hankel(audit, plain(question.problem))
@@ -54,7 +54,7 @@ def _integrals(question: Question, audit: Audit) -> Integrals:
             return sequences.on_set(audit, plain(question.problem))
 
 
-def _atoms(question: Question, masses: Sequence[Mass], audit: Audit) -> list[Fields]:
+def _atoms(question: MomentQuestion, masses: Sequence[MatrixAtom], audit: Audit) -> list[Fields]:
     """With intervals that are narrow enough for the checker."""
     integrals = _integrals(question, audit)
     variables = set().union(*(p.variables() for p, _ in integrals.pairs))
@@ -78,7 +78,7 @@ def _atoms(question: Question, masses: Sequence[Mass], audit: Audit) -> list[Fie
 
 
 def _pieces(
-    question: Question, mass: Mass, variables: set[str]
+    question: MomentQuestion, mass: MatrixAtom, variables: set[str]
 ) -> Iterator[tuple[fmpq_poly, dict[str, fmpq_poly]]]:
     """Scalar weights at points. A matrix weight is split into parts of rank one."""
     size, place = len(mass.weight), mass.point.coordinates
@@ -106,7 +106,7 @@ def _rank_one(field: Field, matrix: list[Row]) -> Iterator[tuple[fmpq_poly, Row]
             ]
 
 
-def _evidence(question: Question, separation: Separation, audit: Audit) -> Fields:
+def _evidence(question: MomentQuestion, separation: Separation, audit: Audit) -> Fields:
     (given, pairs), limits = _integrals(question, audit), audit.limits
     basis, (separator, terms, vanishing) = [p for p, _ in pairs], separation
     if question.call == "toeplitz":

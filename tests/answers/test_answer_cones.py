@@ -27,6 +27,8 @@ def test_the_level_is_checked():
     horn = stored("copositive.proved.horn")
     assert words(horn)[-1] == "A lies in the cone K_1"
     rejected(edited(horn, "answer.level", "0"), "of the stated shape")
+    rejected(edited(horn, "answer.level", "2"), "of the stated shape")
+    rejected(edited(horn, "evidence.proof", []), "the proof of copositivity fails")
     assert words(edited(horn, "answer.level", GONE))[-1] == "proved: A is copositive"
 
 
@@ -87,6 +89,7 @@ def test_a_functional_must_be_negative_on_the_polynomial():
     assert "L is -1/2 on it" in accepted(document).audit.notes[0]
     rejected(separated("x^2", {"x": "1"}), "not negative")
     rejected(separated("x^2 - 1/2", {"2": "1"}, "v1"), "given on monomials")
+    rejected(separated("x^2 - 1/2", {"-1": "1"}, "v1"), "given on monomials")
 
 
 def test_the_basis_has_every_monomial_that_a_square_could_hold():
@@ -146,6 +149,7 @@ def test_irrational_atoms_come_with_their_conjugates():
     rejected(measure(["1", "0"], both[0]), "lacks a conjugate")
     rejected(measure(["2", "0"], both[0], both[0]), "lacks a conjugate")
     rejected(measure(["3", "0"], *both, both[0]), "lacks a conjugate")
+    rejected(measure(["3", "0"], *both, atom("1", "t", ("t^2 - 2", "1", "3"))), "lacks a conjugate")
     rejected(measure(["2", "0"], both[0], atom("1", "-t", below)), "lacks a conjugate")
     rejected(measure(["2", "0"], *(atom("1", "abs(t)", r) for r in (above, below))), "conjugate")
     rejected(measure(["2", "0"], both[0], atom("1", "t", ("t^2 - 2", "1.4", "3"))), "overlap")
@@ -158,9 +162,10 @@ def test_the_integrals_are_derived_from_the_moments():
     assert "given x^2 + y^2 = 1" in words(document)
     rejected(edited(document, "problem.imaginary.1", "-1/2"), "other moments")
     rejected(edited(document, "problem.imaginary.2", GONE), "differ in shape")
+    rejected(edited(document, "problem.real.2", GONE), "differ in shape")
     rejected(edited(stored("hankel.proved.matrix"), "problem.moments.1", "1"), "expected a list")
     rejected(edited(stored("hankel.proved.matrix"), "problem.moments.0", [["1"]]), "a list of 1")
-    assert "  integral of v1*v2*x^2 = 1" in words(stored("hankel.proved.matrix"))
+    assert words(stored("hankel.proved.matrix")).count("  integral of v1*v2*x^2 = 1") == 2
 
 
 def test_a_separator_needs_a_negative_integral():

@@ -39,6 +39,10 @@ def test_a_reached_bound_may_be_weakened_but_is_then_not_the_optimum():
     assert "exactly" not in " ".join(words(modest(weaker)))
 
 
+def test_a_maximum_is_exact_only_where_the_bounds_meet():
+    rejected(edited(stored("maximize.bounded"), "answer.exact", True), "nothing shows")
+
+
 def test_points_and_their_bound_go_together():
     document = modest(stored("minimize.bounded.algebraic"))
     rejected(edited(document, "answer.points", []), "upper_bound goes with points")
@@ -188,6 +192,8 @@ def test_half_spaces_are_tied_to_their_directions_and_their_set():
     rejected(partly, "make the status unknown")
     assert accepted(edited(partly, "answer.status", "unknown"))
     rejected(edited(document, "answer.status", "unknown"), "make the status bounded")
+    none, problem = {"directions": []}, {**document["problem"], "directions": []}
+    assert accepted(envelope("outer_approximation", problem, {"status": "unknown", **none}, none))
 
 
 def test_an_epigraph_is_tied_to_its_function():
@@ -226,6 +232,7 @@ def test_the_moments_of_the_standard_shapes():
     assert accepted(mean("box", "x^4*y^2 + x*y^2 + x^3", "1/15"))
     assert accepted(mean("simplex", "x^2*y^3", "1/210"))
     assert accepted(mean("simplex", "x", "1/4", "xyz"))
+    assert accepted(mean("simplex", "3", "3", ""))
     assert accepted(mean("ball", "x^2 + x^2*y", "1/20", "xyz", ["1/4", "1", "1"]))
     assert accepted(mean("ball", "x^6*y^2", "3/16", axes=["2", "3"]))
     rejected(mean("ball", "x^2", "-1/4", axes=["-1", "1"]), "an axis must be positive")

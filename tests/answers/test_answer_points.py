@@ -114,6 +114,10 @@ def assert_sign(term, sign, **point):
         ("pi*exp(1)/(2*pi*exp(1)) - 1/2", 0),
         ("1/(pi*exp(1)) - 1/pi/exp(1)", 0),
         ("1/pi - 0.3183", 1),
+        ("1/pi + sqrt(2) - 1.7326", -1),
+        ("sin(pi/3) - sqrt(3/4)", 0),
+        ("1/(1/pi*exp(1)) - pi/exp(1)", 0),
+        ("log(1/(pi*exp(1))) - log(1/pi/exp(1))", 0),
         ("1/pi - 0.3184", -1),
     ],
 )
@@ -145,6 +149,7 @@ def test_coordinates_may_be_closed_terms():
     assert_sign("cos(a) - 1/2", 0, a="pi/3")
     rejected(refutation("false", a="b", b="1"), "the variable b has no value")
     rejected(refutation("false", a="1 > 0"), "is not a term")
+    rejected(edited(refutation("false"), "answer.point.coordinates", []), "expected an object")
 
 
 def test_a_ball_that_touches_zero_decides_nothing():
@@ -221,6 +226,10 @@ def test_a_tie_of_roots_needs_their_exact_values():
     rejected(edited(document, "answer.point.radicals", GONE), "not settled")
     cube = {"polynomial": "t^3 - 2", "between": ["1.2", "1.3"]}
     assert_sign("4^(1/3) - 2^(2/3)", 0, root=cube, more={"radicals": ["t^2", "t"]})
+
+
+def test_a_high_power_is_not_multiplied_out():
+    rejected(refutation("exp(16*log(x)) != x^16", x="2"), "not settled")
 
 
 def test_a_wrong_radical_is_not_used():

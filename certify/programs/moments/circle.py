@@ -27,9 +27,9 @@ from certify.language import pace
 from certify.language.source import brief
 from certify.programs.modelling.conditions import Representation, fresh_vector
 from certify.programs.modelling.expressions import number
-from certify.programs.moments.measure import Measure, Question, job, separated, stopped
+from certify.programs.moments.measure import Measure, MomentQuestion, job, separated, stopped
 from certify.programs.moments.sequences import is_matrix, of_blocks, sequence
-from certify.programs.moments.truncation import Mass
+from certify.programs.moments.truncation import MatrixAtom
 from certify.proof.lemmas import UNIT
 from certify.results import Status
 from certify.runtime.budget import Budget
@@ -48,7 +48,7 @@ def toeplitz(
     Entries have rational real and imaginary parts. A separator is in x and y, with z = x + iy.
     """
     read = partial(_read, moments, limits or Limits())
-    return run(read, stopped(Question("toeplitz", {})), time_limit, progress, strict)
+    return run(read, stopped(MomentQuestion("toeplitz", {})), time_limit, progress, strict)
 
 
 def _read(moments: object, limits: Limits, budget: Budget) -> Job[Measure]:
@@ -64,7 +64,7 @@ def _read(moments: object, limits: Limits, budget: Budget) -> Job[Measure]:
     for name, first in (("real", 0), ("imaginary", half)):
         parts = [[row[:half] for row in rows[first : first + half]] for rows in entries]
         problem[name] = [part if matrices else part[0][0] for part in parts]
-    return job(Question("toeplitz", problem), partial(_decide, entries, matrices, limits))
+    return job(MomentQuestion("toeplitz", problem), partial(_decide, entries, matrices, limits))
 
 
 def _parts(value: Any, place: str, limits: Limits) -> tuple[fmpq, fmpq]:
@@ -122,7 +122,7 @@ def _decide(
     return Measure(Status.PROVED, atoms, shaped, _masses=tuple(masses))
 
 
-def _masses(moments: dict[int, fmpq_mat], budget: Budget) -> list[Mass]:
+def _masses(moments: dict[int, fmpq_mat], budget: Budget) -> list[MatrixAtom]:
     """With z = (1 + it) / (1 - it), `line` has the moments of t under (1 + t^2)^-order."""
     order, size = max(moments), moments[0].nrows()
     half = size // 2
@@ -145,10 +145,10 @@ def _masses(moments: dict[int, fmpq_mat], budget: Budget) -> list[Mass]:
             scale, inverse = (1 + t * t) ** order, field.inverse((1 + t * t) % field.minimal)
             place = Point(field, {"x": (1 - t * t) * inverse, "y": 2 * t * inverse})
             scaled = [[w * scale % field.minimal for w in row] for row in weight]
-            masses.append(Mass(field, place, scaled))
+            masses.append(MatrixAtom(field, place, scaled))
     if any(rest.entries()):
         weight = [[fmpq_poly([w]) for w in row] for row in rest.tolist()]
-        masses.append(Mass(RATIONALS, Point.rational({"x": -1, "y": 0}), weight))
+        masses.append(MatrixAtom(RATIONALS, Point.rational({"x": -1, "y": 0}), weight))
     return masses
 
 

@@ -20,13 +20,13 @@ from certify.programs.modelling.calls import Printed
 from certify.programs.modelling.conditions import Representation
 from certify.programs.modelling.expressions import Expression
 from certify.programs.modelling.proofs import certified, identity
-from certify.programs.moments.truncation import Mass
+from certify.programs.moments.truncation import MatrixAtom
 from certify.results import Status, exact_text, listing
 from certify.runtime.budget import Budget
 from certify.runtime.guard import Stopped
 
 
-class Question(NamedTuple):
+class MomentQuestion(NamedTuple):
     """The call, and its problem as an answer file has it: empty until it has been read."""
 
     call: Literal["hankel", "toeplitz", "on_set"]
@@ -60,8 +60,8 @@ class Measure(Printed):
     reason: str | None = None
     warnings: tuple[str, ...] = ()
     # For answer files.
-    _question: Question | None = field(default=None, compare=False)
-    _masses: tuple[Mass, ...] = field(default=(), compare=False)
+    _question: MomentQuestion | None = field(default=None, compare=False)
+    _masses: tuple[MatrixAtom, ...] = field(default=(), compare=False)
     _separation: Separation | None = field(default=None, compare=False)
 
     def __bool__(self) -> bool:
@@ -110,14 +110,16 @@ def separated(
     )
 
 
-def job(question: Question, search: Callable[[Budget], Measure]) -> Job[Measure]:
+def job(question: MomentQuestion, search: Callable[[Budget], Measure]) -> Job[Measure]:
     """However the search ends, its answer holds the question."""
     return Job(partial(_answered, question, search), stopped(question))
 
 
-def stopped(question: Question) -> Callable[[Stopped], Measure]:
+def stopped(question: MomentQuestion) -> Callable[[Stopped], Measure]:
     return partial(_answered, question, last_offer_or(undecided))
 
 
-def _answered(question: Question, answer: Callable[[Any], Measure], argument: object) -> Measure:
+def _answered(
+    question: MomentQuestion, answer: Callable[[Any], Measure], argument: object
+) -> Measure:
     return replace(answer(argument), _question=question)

@@ -41,14 +41,14 @@ from certify.programs.modelling.reading import with_givens
 from certify.programs.modelling.system import find
 from certify.programs.moments.measure import (
     Measure,
-    Question,
+    MomentQuestion,
     Separation,
     job,
     separated,
     stopped,
     undecided,
 )
-from certify.programs.moments.truncation import Mass, Truncation
+from certify.programs.moments.truncation import MatrixAtom, Truncation
 from certify.proof.lemmas import UNIT
 from certify.results import Status
 from certify.runtime.budget import Budget, OutOfTime
@@ -70,7 +70,7 @@ def hankel(
 ) -> Measure:
     """Decide whether m[k] is the integral of x^k over the line: numbers, or symmetric matrices."""
     read = partial(_read_line, moments, limits or Limits())
-    return run(read, stopped(Question("hankel", {})), time_limit, progress, strict)
+    return run(read, stopped(MomentQuestion("hankel", {})), time_limit, progress, strict)
 
 
 def on_set(
@@ -87,7 +87,7 @@ def on_set(
     `moments` maps every monomial up to some degree to a number. In one variable, a list will do.
     """
     read = partial(_read_set, moments, given, limits or Limits())
-    return run(read, stopped(Question("on_set", {})), time_limit, progress, strict)
+    return run(read, stopped(MomentQuestion("on_set", {})), time_limit, progress, strict)
 
 
 def _read_line(moments: object, limits: Limits, budget: Budget) -> Job[Measure]:
@@ -95,10 +95,10 @@ def _read_line(moments: object, limits: Limits, budget: Budget) -> Job[Measure]:
     if any(map(is_matrix, listed)):
         blocks = [_block(block, k, limits) for k, block in enumerate(listed)]
         truncation = of_blocks(list(map(fmpq_mat, blocks)))
-        question = Question("hankel", {"moments": blocks})
+        question = MomentQuestion("hankel", {"moments": blocks})
     else:
         truncation = _of_numbers(listed, "x", limits)
-        question = Question("hankel", {"moments": list(truncation.values.values())})
+        question = MomentQuestion("hankel", {"moments": list(truncation.values.values())})
     return job(question, partial(_decide, truncation, (), True, limits))
 
 
@@ -123,7 +123,7 @@ def _read_set(moments: object, given: Any, limits: Limits, budget: Budget) -> Jo
         truncation = _of_numbers(sequence(moments), next(iter(problem.variables), "x"), limits)
     values = {str(monomial(m)): value for m, value in truncation.values.items()}
     search = partial(_decide, truncation, texts, not isinstance(moments, Mapping), limits)
-    return job(Question("on_set", {"moments": values, "given": texts}), search)
+    return job(MomentQuestion("on_set", {"moments": values, "given": texts}), search)
 
 
 def _of_monomials(
@@ -247,7 +247,7 @@ def _one_square(product: tuple[Atom, ...], square: Polynomial) -> Representation
     return Representation((Block(product, (square,), (UNIT,)),), ())
 
 
-def _atomic(masses: list[Mass], bare: bool, blocks: bool) -> Measure:
+def _atomic(masses: list[MatrixAtom], bare: bool, blocks: bool) -> Measure:
     points = [mass.point.exact() for mass in masses]
     weights = [[[exact(mass.field, w) for w in row] for row in mass.weight] for mass in masses]
     return Measure(

@@ -23,7 +23,7 @@ from certify.runtime.budget import Budget
 from certify.sdp.build.preordering import times_vector
 
 
-class Mass(NamedTuple):
+class MatrixAtom(NamedTuple):
     """An atom with its weight: a matrix, with entries in `field`."""
 
     field: Field
@@ -35,8 +35,8 @@ class Mass(NamedTuple):
         return _restore, (self.field, self.point, weight)
 
 
-def _restore(field: Field, point: Point, weight: list[list[list[fmpq]]]) -> Mass:
-    return Mass(field, point, [list(map(fmpq_poly, row)) for row in weight])
+def _restore(field: Field, point: Point, weight: list[list[list[fmpq]]]) -> MatrixAtom:
+    return MatrixAtom(field, point, [list(map(fmpq_poly, row)) for row in weight])
 
 
 class Truncation:
@@ -102,7 +102,7 @@ class Truncation:
         border = self.matrix(basis, self.basis(0), top)
         return border.transpose() * (self.matrix(basis, basis).solve(border) if basis else border)
 
-    def measures(self, anchors: Sequence[fmpq], budget: Budget) -> Iterator[list[Mass]]:
+    def measures(self, anchors: Sequence[fmpq], budget: Budget) -> Iterator[list[MatrixAtom]]:
         """Atomic measures with these moments. The moment matrix must be PSD.
 
         The polynomials modulo its kernel carry an inner product, and the atoms are the joint
@@ -142,7 +142,7 @@ class Truncation:
 
 def _spectrum(
     left: fmpq_mat, shifts: dict[str, fmpq_mat], start: fmpq_mat, budget: Budget
-) -> list[Mass]:
+) -> list[MatrixAtom]:
     """The weight of an atom is left * P * start, for the projection P on its eigenspace."""
     for base in count(1):  # a combination of the coordinates that tells the atoms apart
         mixed = reduce(add, (shift * base**k for k, shift in enumerate(shifts.values())))
@@ -171,5 +171,5 @@ def _spectrum(
             inverse = field.inverse(weights[0][0] % field.minimal)
             coordinates = {x: first * inverse for x, first in firsts.items()}
         weight = [[entry * scale % field.minimal for entry in row] for row in weights]
-        masses.append(Mass(field, Point(field, coordinates), weight))
+        masses.append(MatrixAtom(field, Point(field, coordinates), weight))
     return sorted(masses, key=lambda mass: list(mass.point.floats().values()))
