@@ -34,6 +34,14 @@ COSTLY = {
     "functional": edited(
         separated("-x^20", {"x^20": LONG}), "evidence.proof", [identity(["0"], ([], "v1", LONG))]
     ),
+    "basis": separated("1 - x^8", {"x^8": "1", "x^7": "0"}, "v5"),
+    "moments": edited(
+        separated("-x^2 + y^2", {"x^2": LONG, "y^2": "0"}),
+        "evidence.proof",
+        [identity(["0"], ([], "v1", LONG))],
+    ),
+    "high": mean("box", "x^65", "0"),
+    "fine": refutation("sqrt(1 + 10^-3000) < 1"),
     "hessian": envelope(
         "is_sos_convex", {"polynomial": f"{LONG}*x^20", "vector": ["v"]}, {"status": "unknown"}
     ),
@@ -50,6 +58,10 @@ WORK = {
     "box": -3517,
     "ball": 5753,
     "functional": -14776,
+    "basis": -3047,
+    "moments": -14949,
+    "high": -3337,
+    "fine": 4443,
     "hessian": -3004,
     "line": -1660,
     "circle": -13250,
