@@ -13,11 +13,14 @@ from certify.search.schedule import Context
 
 
 def forecast(branch: Branch) -> float:
-    """Seconds to clear the denominators, by the terms that their product may have."""
+    """Seconds to rewrite, by the terms that clearing denominators or a linear equation may give."""
     below = [atom.polynomial for atom in branch.having("!=") if atom != branch.goal]
     degree, count = sum(p.degree() for p in below), len(variables(below))
-    terms = min(prod(len(p.terms) for p in below), comb(degree + count, count), 10**6)
-    return 2e-5 * terms * len(below)
+    terms = min(prod(len(p.terms) for p in below), comb(degree + count, count)) * len(below)
+    if linear := [p for p, _ in branch.having("=") if p.degree() == 1]:
+        top, width = max(p.degree() for p, _ in branch.atoms), len(variables(linear))
+        terms += comb(top + width - 1, top)
+    return 2e-5 * min(terms, 10**6)
 
 
 def clear(branch: Branch, context: Context) -> None:

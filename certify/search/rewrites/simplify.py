@@ -101,10 +101,10 @@ def _read_signs(branch: Branch, atom: Atom) -> None:
 def _vanishing_term(branch: Branch, atom: Atom, positive: Polynomial, names: Monomial) -> None:
     """Nonnegative terms that add up to at most 0 are each 0."""
     equation = Atom(monomial(names), "=")
-    own = signs.term(branch, names, UNIT)
-    others = [own.times(signs.term(branch, m, c)) for m, c in positive.terms.items() if m != names]
 
     def otherwise() -> Proof:
+        own, terms = signs.term(branch, names, UNIT), positive.terms.items()
+        others = [own.times(signs.term(branch, m, c)) for m, c in terms if m != names]
         blocks, weight = tuple(other.block() for other in others), positive.terms[names]
         if atom.relation == ">=":
             return (Identity(weight, (equation.negation(),), (*blocks, own.block(atom))),)
