@@ -214,6 +214,10 @@ def test_every_term_must_be_defined_even_where_it_does_not_matter(term, cause):
     rejected(refutation("false", [f"x = 0 or {term} > 0"], x="0"), cause)
 
 
+def test_a_point_takes_no_evidence():
+    rejected(edited(refutation("false"), "evidence", {"proof": []}), "takes no evidence")
+
+
 def test_the_givens_must_hold():
     assert accepted(refutation("x > 5 and x > 0", ["x > 2 or x < 2 and x > 0", "x != 0"], x="1"))
     rejected(refutation("false", ["x > 0", "x > 2 or x < 2 and x > 1"], x="1"), "a given fails")
