@@ -87,7 +87,7 @@ class _Cone:
     def weights(self) -> list[Polynomial]:
         """1 and the givens. Then all their products, or that of the two bounds of a variable."""
         facts = dict.fromkeys(self.condition.facts)
-        signs = [p for p, relation in facts if relation in (">=", ">") and p.degree()]
+        signs = [p for p, relation in facts if relation in (">=", ">")]
         products = [ONE]
         if self.condition.relaxation == "schmudgen":
             for sign in signs:

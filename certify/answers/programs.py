@@ -156,7 +156,7 @@ class Posed:
                 self.audit.limits.require("degree", degree)
                 require(degree >= self.least_degree(constraint, atoms), "a degree is too low")
                 found.append(Membership(polynomial, sign, atoms, vector, relaxation, degree))
-            require(row and next(remaining, None) is None, "a case of the givens has no degree")
+            require(next(remaining, None) is None, "a case of the givens has no degree")
         return found
 
     def least_degree(self, constraint: Constraint, atoms: Sequence[Atom]) -> int:

@@ -72,6 +72,12 @@ def at(x, degree=4):
         (condition("-x", ["x = 1"]), at(1), "refuted"),
         (condition("-1", ["x >= 1"]), at(0), NEGATIVE),
         (condition("-1", ["x > 1"]), at(0), NEGATIVE),
+        (condition("-1", ["0 >= 1"]), at(0), NEGATIVE),
+        (
+            condition("-1", ["x*y >= -1", "x*y <= 1"], 4),
+            "1 + 2*x^2*y^2 + 2*x^2 + 2*y^2 + 9*x^4 + 9*y^4",
+            "refuted",
+        ),
         (condition("-1", ["x != 1"]), at(0), "refuted"),
         (condition("-1", ["x^3 >= 1"]), at(0), "refuted"),
         (condition("-1", ["x^3 >= 1"], 3), at(0), NEGATIVE),
@@ -178,3 +184,32 @@ def test_conditions_share_their_unknowns():
 def test_a_short_condition_cannot_ask_for_long_work(stated):
     with pytest.raises(LimitError, match="work"):
         verdict([stated], ["1"], limits=Limits(work=20_000))
+
+
+def test_the_matrices_come_in_a_fixed_order():
+    names, seen = "abcdefgh", []
+    functional = polynomial("1 + " + " + ".join(f"{k}*{x}^2" for k, x in enumerate(names, 2)))
+
+    def recording(matrix):
+        seen.append([matrix[k, k] for k in range(matrix.nrows())])
+        return eliminating(matrix)
+
+    stated = condition(f"{' + '.join(reversed(names))} - 1")
+    refute([stated], (), [[functional]], recording, Meter(Limits(), 0))
+    assert seen == [list(range(1, 10))]
+
+
+@pytest.mark.parametrize(
+    ("relaxation", "vector", "work"),
+    [("schmudgen", (), 1630), ("putinar", ("u", "v", "w"), 8323)],
+)
+def test_the_work_is_counted(relaxation, vector, work):
+    square, big = "u^2" if vector else "1", 10**200
+    given = ["x >= 0", "y^3 >= 0", "x*y = 0", "1 >= 0", "2 >= 0", "x^4 >= 0"]
+    stated, meter = (
+        condition(f"-{square}*(x + y)", given, 6, ">=", vector, relaxation),
+        Meter(Limits(), 0),
+    )
+    first = polynomial(f"{square}*({at(2, 6)})*{big}")
+    refute([stated], (), [[polynomial(f"{square}*y^6")], [first]], eliminating, meter)
+    assert meter.spent == work

@@ -21,6 +21,7 @@ def test_the_words():
         "  mu2 has the weight 4/5 at x = -1/2",
         "  mu1 has the weight 1/5 at x = 2",
     ]
+    assert words(stored(INFEASIBLE))[0] == "a measure mu1 in x, given 0 <= x, given x <= 1"
     assert words(stored(IRRATIONAL))[2] == "minimize 1 + integral(x, mu1)"
     assert words(stored(INFEASIBLE))[-1] == "infeasible: no measures meet the constraints"
     audit = accepted(stored(BOUNDED)).audit
@@ -55,6 +56,7 @@ def test_the_words():
         (BOUNDED, "answer.atoms.0.weight", "1", "break constraint 1"),
         (BOUNDED, "answer.atoms.0.point.coordinates", {"x": "0"}, "break constraint 2"),
         (BOUNDED, "answer.atoms.0.point.coordinates", {"x": "-1/2", "y": "0"}, "other variables"),
+        (BOUNDED, "answer.atoms.0.point.coordinates", {}, "other variables"),
         (BOUNDED, "answer.atoms", GONE, "keys"),
         (INFEASIBLE, "problem.constraints.1.constant", "-3/2", "no contradiction"),
         (INFEASIBLE, "answer.lower_bound", "0", "keys"),
@@ -88,6 +90,7 @@ def test_atoms_may_leave_room_in_an_inequality_only():
     assert accepted(edited(document, "problem.constraints.2.constant", "1001/1000"))
     rejected(edited(document, "problem.constraints.2.constant", "999/1000"), "constraint 3")
     rejected(edited(document, "problem.constraints.1.constant", "1/1000"), "constraint 2")
+    rejected(edited(document, "problem.constraints.1.constant", "-1/1000"), "constraint 2")
 
 
 def test_an_irrational_moment_is_not_taken_for_its_rational_part():

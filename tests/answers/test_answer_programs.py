@@ -1,9 +1,12 @@
 """The answers of SOS programs."""
 
 import pytest
+from flint import fmpq
 from tampering import GONE, accepted, edited, envelope, rejected, stored, words
 
-from certify.kernel.errors import LimitError
+from certify.answers.audit import Audit
+from certify.answers.programs import Posed
+from certify.kernel.errors import LimitError, Limits
 
 SOLVED, FEASIBLE, INFEASIBLE, UNBOUNDED = (
     f"program.{label}" for label in ("solved", "feasible", "infeasible", "unbounded")
@@ -73,6 +76,7 @@ def test_the_words():
         (FEASIBLE, "answer.values.p_1", "3", "the proof of constraint 1 fails"),
         (FEASIBLE, "problem.unknowns", {"p q": "p_0"}, "not the name"),
         (INFEASIBLE, f"{FIRST}.polynomial", "t*v1^2 + 2*v1*v2 + v2^2", "is positive"),
+        (INFEASIBLE, f"{FIRST}.polynomial", "t*v1^2 + v2", "no quadratic form"),
         (INFEASIBLE, f"{FIRST}.sign", ">", "expected one of"),
         (UNBOUNDED, "problem.maximize", "-t", "does not improve"),
         (UNBOUNDED, "problem.maximize", "1", "does not improve"),
@@ -91,6 +95,47 @@ def test_the_sense_of_the_objective_counts():
         rejected(turned)
         assert accepted(edited(turned, "problem.minimize", "-t"))
     assert accepted(edited(stored(UNBOUNDED), "problem.maximize", "t/1000 - 5"))
+
+
+def test_a_bound_needs_an_objective():
+    document = edited(stored(SOLVED), "problem.maximize", GONE)
+    rejected(edited(document, "answer.objective", GONE), "keys: status values")
+
+
+def test_a_constant_in_the_objective_counts():
+    document = edited(stored(SOLVED), "problem.maximize", "t + 3")
+    assert accepted(edited(edited(document, "answer.objective", "3"), "answer.bound", "3"))
+
+
+def test_an_equation_stays_one_along_the_ray():
+    document = stored(UNBOUNDED)
+    constraints, evidence = document["problem"]["constraints"], document["evidence"]
+    constraints[0] |= {"polynomial": "(t - 13/5)*(x^2 + 1)", "sign": "="}
+    evidence["proofs"] = [[{"rule": "identity", "weight": "1", "strict": ["0"]}]]
+    rejected(document, "along the ray fails")
+
+
+@pytest.mark.parametrize("relaxation", ["schmudgen", "dsos", "sdsos"])
+def test_a_bound_names_its_relaxation(relaxation):
+    document = edited(stored(INFEASIBLE), f"{FIRST}.relaxation", relaxation)
+    constraint = document["problem"]["constraints"][0]
+    constraint |= {"polynomial": "-1", "vector": []}
+    document["evidence"] = {"functionals": [["1"]], "bases": []}
+    assert words(document)[-1].endswith(f"degree 0 ({relaxation})")
+
+
+def test_the_work_is_counted():
+    def spent(count):
+        problem, audit = stored(SOLVED)["problem"], Audit(Limits(), 0)
+        problem["coefficients"] += [f"s{k}" for k in range(count)]
+        return Posed(audit, problem), audit.meter.spent
+
+    posed, start = spent(14)
+    assert spent(14 + 16 * 20)[1] == start + 20
+    posed.at(posed.objective, {"t": fmpq(1)})
+    assert posed.audit.meter.spent == start + 1
+    assert len(list(posed.cases(posed.constraints[0].facts))) == 2
+    assert posed.audit.meter.spent == start + 1 + (1 + 2 + 1)
 
 
 def test_values_need_no_bound():
@@ -123,6 +168,9 @@ def test_without_givens_the_proof_must_be_a_sum_of_squares():
     rejected(one_constraint("1", [identity([], ["0"], "1")]), "a sum of squares")
     rejected(one_constraint("x^2", [identity(["0"] * 3, [], "x^3")]), "a sum of squares")
     rejected(one_constraint("1", [identity(["0"], ["0", "0"], "1")]), "a sum of squares")
+    mixed = identity(["0"], ["0", "0"], "1")
+    mixed["blocks"].append({"facts": [], "basis": [], "weights": []})
+    rejected(one_constraint("1", [mixed]), "a sum of squares")
     assert accepted(one_constraint("1", [identity([], ["0"], "1")], sign=">"))
 
 
@@ -142,6 +190,7 @@ def test_unknown_asserts_nothing():
         ("t*x^2 + x", ["x >= 0"], "0", 2),
         ("t*x^2 + x", ["x >= 0"], "5", 5),
         ("t", ["1 >= 0"], GONE, 0),
+        ("t + x", ["0 >= 0"], "4", 1),
         ("t + x", ["x >= 0"], GONE, 1),
     ],
 )

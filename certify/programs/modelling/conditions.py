@@ -15,7 +15,6 @@ from certify.kernel.polynomial import Monomial, Polynomial
 from certify.kernel.statement import Atom, Relation
 from certify.kernel.steps import Block
 from certify.proof.lemmas import Multiples, merged
-from certify.sdp.build.preordering import times_vector as times_vector
 
 
 class Condition(NamedTuple):
