@@ -74,12 +74,11 @@ class Suite:
         self.cases = self.collect()
         self.seconds, self.reaching = [], defaultdict(list)
         for index, (seconds, functions) in enumerate(forked(self.traced)):
-            if seconds is None:
-                sys.exit(f"{self.cases[index].func.__name__} fails without any mutation")
             self.seconds.append(seconds)
-            for function in functions:
+            if seconds is None:
+                print(f"{self.cases[index].func.__name__} fails without any mutation: left out")
+            for function in () if seconds is None else (*functions, None):
                 self.reaching[function].append(index)
-        self.reaching[None] = list(range(len(self.cases)))
         for function, indices in self.reaching.items():
             if function and len(indices) > COMMON and not function[0].endswith("check.py"):
                 indices[:] = [k for k in indices if self.cases[k].func.__module__ != SWEEP]
@@ -233,7 +232,7 @@ def main():
             print(f"{package}.{path.stem}: {summary(counts)}", file=sys.stderr)
             total += counts
     print(summary(total))
-    return int(total["unexplained"] > 0)
+    return int(total["unexplained"] > 0 or any(None in suite.seconds for suite in suites.values()))
 
 
 if __name__ == "__main__":
