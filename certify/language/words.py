@@ -112,7 +112,7 @@ class Lexer:
         found, place = [], 0
         while place < len(self.tokens):
             token, end = self.tokens[place], place
-            if token.kind == "name":
+            if token.kind == "name" and token.text.isalpha():
                 match, end = _match(rf"{phrases.COMPOUNDS}|s \. t(?: \.)?", self.tokens, place)
                 if match:
                     word = re.sub("[^a-z]", "", match[0])
@@ -124,9 +124,11 @@ class Lexer:
     def take_ranges(self) -> None:
         """Take out each `for i = 1, ..., 4` and `for all i`."""
         subscripts = "".join(t.text.partition("_")[2] for t in self.tokens if t.kind == "name")
+        if not re.search("[i-l]", subscripts):
+            return
         found, place = [], 0
         while place < len(self.tokens):
-            end = self.range_end(place, subscripts) if re.search("[i-l]", subscripts) else place
+            end = self.range_end(place, subscripts)
             found += [self.tokens[place]] * (end == place)
             place = max(end, place + 1)
         self.tokens = found
