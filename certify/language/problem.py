@@ -11,7 +11,7 @@ from certify.language.entries import Canonical, Entry, Role, variables_in
 from certify.language.layout import declaration, declared_names
 from certify.language.names import Names
 from certify.language.objects import Objects
-from certify.language.source import Source, visible
+from certify.language.source import Source, typed
 from certify.terms import trees
 
 Texts = tuple[str, ...]
@@ -56,7 +56,7 @@ class _JointReading:
             node = self.objects.tree(value, origin, role)
             self.evaluated += [origin] * (role == "given" and type(value).__name__ == "BooleanTrue")
             value = Canonical(trees.unparse(node))
-        source = value if isinstance(value, Source) else Source(visible(value), origin)
+        source = value if isinstance(value, Source) else Source(typed(value), origin)
         self.entries.append(Entry(role, source, isinstance(value, Canonical)))
 
     def read(self, declared: list[str]) -> tuple[Texts, Texts]:
@@ -76,10 +76,10 @@ class _JointReading:
         if "e" in variables and not declared and "e" not in (*fixed, *names.introduced):
             targets, given = self.with_euler(targets, given, variables, names.in_words)
         if not declared:
-            typed = [name for name in variables if name not in fixed]
+            loose = [name for name in variables if name not in fixed]
             has_powers = any("^" in text for text in (*targets, *given))
-            runs.doubt_names(typed, {*variables, *fixed}, has_powers)
-            runs.doubt_spellings(variables, {*typed, *self.objects.symbols})
+            runs.doubt_names(loose, {*variables, *fixed}, has_powers)
+            runs.doubt_spellings(variables, {*loose, *self.objects.symbols})
         self.doubt_evaluated(variables, bool(targets))
         given += [text for text in self.objects.assumptions() if text not in given]
         return tuple(map(Canonical, targets)), tuple(map(Canonical, given))

@@ -14,7 +14,7 @@ from certify.kernel.statement import Atom, Statement
 from certify.language import doubts, pace, problem
 from certify.language.entries import Canonical as Canonical
 from certify.language.layout import layout, starts_with_keyword
-from certify.language.source import brief, visible
+from certify.language.source import brief, typed, visible
 from certify.language.tokens import name_of
 from certify.runtime.expansion import expand
 from certify.terms import trees
@@ -52,7 +52,7 @@ def task(
         return read_problem(target, limits, given, goal)
     if isinstance(target, str) and not isinstance(target, Canonical):
         limits.require("size", len(target))
-        if starts_with_keyword(text := visible(target)):
+        if starts_with_keyword(text := typed(target)):
             return _laid_out(text, "the problem", goal, given, limits, known)
     (text,), givens = problem.read(goal, [target], _listed(given), [], limits, known)
     return Task(goal, text, givens)

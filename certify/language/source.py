@@ -7,9 +7,17 @@ import unicodedata
 from typing import NamedTuple
 
 from certify.kernel.errors import InputError
+from certify.language import doubts
 
 _INVISIBLE = re.compile("[\u00ad\u200b-\u200f\u202a-\u202e\u2060\u2061\u2066-\u2069\ufeff]")
 _LINE_END = re.compile("\r\n|[\r\v\f\x85\u2028\u2029]")
+# What is left of a LaTeX command whose backslash Python or JSON took for an escape.
+_EATEN = re.compile(
+    r"\f(?:rac|orall)|\v(?:ar[a-z]+|ee|ert)|\r(?:ho|ight|vert)(?![a-z])"
+    r"|\t(?:imes|heta|au|ext(?=\{)|frac|an|anh)(?![a-z])|\n(?:eq|eg)(?![a-z])"
+)
+_EATEN_RELATION = re.compile(r"[\w)}|] *\ne(?: +[\w(\\|]| +-\S|\\)")
+_ESCAPES = {"\f": "f", "\v": "v", "\r": "r", "\t": "t", "\n": "n"}
 _CONTEXT = 45  # characters shown on each side of an error in a long line
 
 
@@ -18,6 +26,19 @@ def visible(text: str) -> str:
     if not text.isascii():
         text = unicodedata.normalize("NFC", _INVISIBLE.sub("", text))
     return text if text.isprintable() else _LINE_END.sub("\n", text)
+
+
+def typed(text: str) -> str:
+    r"""`visible`, for a string of a program, where "\frac" has lost its backslash."""
+    if not text.isprintable():
+        found = _EATEN.search(text)
+        command = _ESCAPES[found[0][0]] + found[0][1:] if found else "ne"
+        if found or _EATEN_RELATION.search(text):
+            doubts.doubt(
+                f"a line break or a tab before `{command[1:]}` is read as a space",
+                rf"if it was \{command}, write \\{command} or a raw string r'...'",
+            )
+    return visible(text)
 
 
 class Source(NamedTuple):

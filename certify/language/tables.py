@@ -104,6 +104,9 @@ def _without_labels(above: list[Row], rows: list[Row], symmetric: bool) -> list[
     # Only the symmetry of the rest tells the header 0, 1, 2 from a row too many.
     if symmetric and len(rows) == len(header) + 1 and _counts(header):
         return rows[1:]
+    corner = above[-1].cells if above else ["none"]
+    if not corner[0] and len(corner) == len(header) and _counts(firsts):
+        return _without_first_column(rows)  # whatever the shape of the rest
     if len(header) != len(rows) + 1:
         return rows
     if not any(map(NUMBER.fullmatch, firsts)):

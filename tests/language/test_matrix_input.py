@@ -109,6 +109,7 @@ def test_objects(value):
         ("0,5;1.234\n1.234;1", "1.234 could be"),
         ("1,2\n2,1e999999999", "limit on digits"),
         ("", "no rows"),
+        ('"","V1"\n"1",2\n"2",1', "not square"),
         ("-a,b,b\nb,1,0\nb,0,1", "row 1, column 1 .*'-a' is not a rational"),
         (r"k\begin{pmatrix}1&0\\0&1\end{pmatrix}", "only a rational factor"),
         (r"1-\begin{pmatrix}1&0\\0&1\end{pmatrix}", "only a rational factor"),

@@ -1,9 +1,12 @@
 """Text that looks like one claim and could be read as another."""
 
+import re
+
 import pytest
 
 import certify
 from certify import InputError, ReadingWarning, language
+from certify.language import doubts
 
 pytestmark = pytest.mark.filterwarnings("error::certify.ReadingWarning")
 
@@ -32,13 +35,16 @@ pytestmark = pytest.mark.filterwarnings("error::certify.ReadingWarning")
         ("x + y >= 0", "[x y] >= 0", "x + y >= 0", "vector"),
         ("x + y >= 0", "[x -y] >= 0", "x + y >= 0", "vector"),
         ("[x] <= x", (), "x <= x", "integer"),
+        ("x \ne y", (), "x*e*y >= 0", r"if it was \\ne"),
+        ("$\frac{a}{b} > 0$", (), "r*a*c*a*b > 0", r"if it was \\frac"),
         ("x1 >= x_1", (), "x1 >= x_1", "two different variables"),
         ("alpha >= α", (), "alpha >= α", "two different variables"),
     ],
 )
 def test_the_reading_is_named_and_strict_refuses_it(claim, given, read, doubt):
-    with pytest.warns(ReadingWarning, match=doubt):
+    with doubts.collect() as found:
         assert language.statement(claim, given).prove == read
+    assert re.search(doubt, found[0])
     with pytest.raises(InputError, match=doubt):
         certify.prove(claim, given, strict=True)
 
