@@ -143,6 +143,7 @@ ERRORS = [
 ]
 
 
+@pytest.mark.filterwarnings("ignore::certify.ReadingWarning")
 @pytest.mark.parametrize(("typed", "canonical"), TERMS.items())
 def test_terms(typed, canonical):
     assert language.term(typed) == canonical
