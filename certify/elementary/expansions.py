@@ -33,7 +33,7 @@ class Expansion(Local):
         super().__init__(steps, interval, order, symbolic)
         self.definitions = ChainMap({}, definitions)
         self.parent: Expansion | None = None
-        self.ground = self
+        self.ground: Expansion = self
         if symbolic or interval is not POINT:
             self.ground = Expansion(steps, POINT, order, False, definitions)
             self.ground.definitions, self.ground.bits = self.definitions, self.bits

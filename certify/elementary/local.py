@@ -38,6 +38,7 @@ class Germ(NamedTuple):
 
 class Local(Arithmetic):
     definitions: ChainMap[str, Definition]
+    ground: Local  # the same branch at no point in particular, with numbers for its constants
 
     def __init__(self, steps: Derivation, interval: Interval, order: int, symbolic: bool) -> None:
         super().__init__(steps, interval, order, symbolic)

@@ -47,7 +47,7 @@ def _by_laws(problem: Problem, context: Context) -> Search:
     plans += [(0.02, bounds) for bounds in tangents.centres(relations)]
     searches = (delayed(tangents.by_bounds(relations, bounds), delay) for delay, bounds in plans)
     reductions = scaling.by_ratio(relations), lines.by_tangent_lines(relations)
-    return (yield from race([*searches, *(weighted(delayed(r, 0.2), 0.1) for r in reductions)]))
+    return (yield from race([*searches, *(weighted(delayed(r, 2), 0.02) for r in reductions)]))
 
 
 def _by_ranges(problem: Problem, context: Context) -> Search:

@@ -49,7 +49,7 @@ def scale(value: fmpq) -> fmpq:
 
 def above(value: fmpq, bits: int = 12) -> fmpq:
     """A short number that is at least the value."""
-    grid = scale(value) / 2**bits
+    grid = scale(value) / (1 << bits)
     return (value / grid).ceil() * grid
 
 

@@ -245,7 +245,7 @@ def _cut(place: Place, side: int, other: Place, halvings: int) -> fmpq:
         if known is not None and known * side < 0 and not halvings:
             return known
         farthest = max(fmpq(1), -side * midpoint(other.ball))
-        return -side * 2 * scale(farthest) * 2**halvings
+        return -side * 2 * scale(farthest) * (1 << halvings)
     if is_plain and other.value is not None and not halvings:
         return other.value.constant_term()
     start = midpoint(place.ball)

@@ -6,9 +6,11 @@ from pathlib import Path
 FROZEN = sorted((Path(__file__).parents[1] / "frozen").glob("*.json"))
 
 
-def certificate(claim, *steps, given=()):
+def certificate(claim, *steps, given=(), version=1):
     statement = {"given": list(given), "prove": claim}
-    return json.dumps({"format": "certify/1", "statement": statement, "proof": steps}).encode()
+    return json.dumps(
+        {"format": f"certify/{version}", "statement": statement, "proof": steps}
+    ).encode()
 
 
 def identity(*blocks, weight="1", strict=(), multiples=()):
@@ -41,3 +43,13 @@ def root(name, order, radicand):
 def quotient(name, numerator, denominator):
     fact = str(denominator)
     return {"rule": "quotient", "name": name, "numerator": numerator, "denominator": fact}
+
+
+def apply(name, function, argument="0", domain=None):
+    step = {"rule": "apply", "name": name, "function": function, "argument": argument}
+    return step if domain is None else {**step, "domain": str(domain)}
+
+
+def law(name, terms, order=None):
+    step = {"rule": "law", "law": name, "terms": terms.split()}
+    return step if order is None else {**step, "order": str(order)}

@@ -7,6 +7,7 @@ import json
 import re
 from collections import Counter
 from fractions import Fraction
+from math import factorial
 
 LETTER = "A-Za-zαβγδεζηθικλμνξρστυφχψωΓΔΘΛΞΠΣΦΨΩ"
 NATURAL = "(?:0|[1-9][0-9]*)"
@@ -15,6 +16,8 @@ NUMBER = rf"{NATURAL}(?:\.[0-9]+)?"
 NAME = f"[{LETTER}][{LETTER}0-9_]*"
 RESERVED = {"sqrt", "abs", "min", "max", "and", "or", "not", "false", "true", "pi"}
 RELATIONS = (">=", ">", "<=", "<", "=", "!=")
+PRIMITIVES = ("exp", "log", "sin", "cos", "asin", "acos", "atan", "pi")
+ELEMENTARY = (*PRIMITIVES[:-1], "tan", "sinh", "cosh", "tanh")
 
 
 class Rejected(Exception):
@@ -123,12 +126,18 @@ class Grammar:
         if self.accept("-"):
             return ("-", ("number", Fraction(0)), self.signed())
         base = self.primary()
-        return ("^", base, exponent(self.signed())) if self.accept("^") else base
+        if not self.accept("^"):
+            return base
+        power = self.signed()
+        return ("pow", base, power) if exponent(power) is None else ("^", base, exponent(power))
 
     def primary(self):
         if self.accept("("):
             return self.closed(self.sum())
-        if op := self.accept("sqrt", "abs", "min", "max"):
+        if self.accept("pi"):
+            return ("pi", ("number", Fraction(0)))
+        applied = ELEMENTARY if self.tokens[-2:-1] == ["("] else ()
+        if op := self.accept("sqrt", "abs", "min", "max", *applied):
             need(self.accept("("), "syntax")
             arguments = self.chain(",", self.sum) if op in ("min", "max") else [self.sum()]
             return self.closed((op, *arguments))
@@ -143,10 +152,13 @@ def exponent(tree):
     op, *args = tree
     if op == "number":
         return args[0]
-    need(op in "+-*/^", "syntax")
+    if op not in "+-*/^" or (op == "^" and args[1].denominator > 1):
+        return None
     a, b = exponent(args[0]), args[1] if op == "^" else exponent(args[1])
+    if a is None or b is None:
+        return None
     if op == "^":
-        need(b.denominator == 1 and (a or b >= 0), "syntax")
+        need(a or b >= 0, "syntax")
         return a**b
     need(b or op != "/", "syntax")
     return a / b if op == "/" else {"+": a + b, "-": a - b, "*": a * b}[op]
@@ -156,7 +168,7 @@ class Translation:
     """An atom is (polynomial, relation), and an or is (cases, "or")."""
 
     def __init__(self, given, claim):
-        self.scope, self.auxiliaries, self.definitions, self.facts = set(), [], [], []
+        self.scope, self.auxiliaries, self.definitions, self.facts = {}, [], [], []
         for text, holds in [*((text, True) for text in given), (claim, False)]:
             grammar = Grammar(text)
             tree = grammar.formula()
@@ -182,7 +194,7 @@ class Translation:
         if op == "number":
             return constant(args[0])
         if op == "variable":
-            self.scope.add(args[0])
+            self.scope[args[0]] = None
             return variable(args[0])
         if op == "^":
             b, m, n = self.term(args[0]), args[1].numerator, args[1].denominator
@@ -193,6 +205,16 @@ class Translation:
             return {"+": add, "-": minus, "*": times}[op](*ps)
         if op == "/":
             return times(ps[0], self.inverse(ps[1]))
+        if op == "pow":
+            return self.auxiliary("exp", [times(ps[1], self.auxiliary("log", ps[:1]))])
+        if op in ("sinh", "cosh", "tanh"):
+            up, down = (self.auxiliary("exp", [p]) for p in (ps[0], minus({}, ps[0])))
+            sinh, cosh = (times(constant("1/2"), way(up, down)) for way in (minus, add))
+            return (
+                times(sinh, self.inverse(cosh)) if op == "tanh" else cosh if op == "cosh" else sinh
+            )
+        if op == "tan":
+            return times(self.auxiliary("sin", ps), self.inverse(self.auxiliary("cos", ps)))
         if op == "abs":
             return self.auxiliary("max", [ps[0], minus({}, ps[0])])
         return self.auxiliary("root", ps, 2) if op == "sqrt" else self.auxiliary(op, ps)
@@ -206,9 +228,12 @@ class Translation:
         if (op, ps, n) in self.auxiliaries:
             return variable(f"_{self.auxiliaries.index((op, ps, n)) + 1}")
         self.auxiliaries.append((op, ps, n))
-        self.scope.add(name := f"_{len(self.auxiliaries)}")
+        name = f"_{len(self.auxiliaries)}"
         t, p = variable(name), ps[0]
-        if op == "inverse":
+        self.scope[name] = (op, p) if op in PRIMITIVES else None
+        if op in PRIMITIVES:
+            self.definitions += side_condition(op, p) + plain_bounds(op, t)
+        elif op == "inverse":
             self.definitions += [(p, "!="), (minus(times(p, t), constant(1)), "=")]
         elif op == "root":
             self.definitions += [(p, ">="), (t, ">="), (minus(times(*[t] * n), p), "=")]
@@ -217,6 +242,65 @@ class Translation:
             self.definitions += [(gap, ">=") for gap in gaps]
             self.definitions.append(([[(gap, "=")] for gap in gaps], "or"))
         return t
+
+
+def side_condition(function, p):
+    inside = [(minus(constant(1), times(p, p)), ">=")]
+    return {"log": [(p, ">")], "asin": inside, "acos": inside}.get(function, [])
+
+
+def plain_bounds(function, t):
+    unit = [(add(constant(1), t), ">="), (minus(constant(1), t), ">=")]
+    pi = [(minus(t, constant(3)), ">"), (minus(constant(4), t), ">")]
+    return {"exp": [(t, ">")], "sin": unit, "cos": unit, "pi": pi}.get(function, [])
+
+
+# The tables of the format's page. The terms are a, b, c, d, e, f, and their arguments A, B, ...
+LAWS = {
+    "exp-sum": ("exp(A) exp(B) exp(A+B)", "c - a*b = 0"),
+    "angle-sum": (
+        "sin(A) cos(A) sin(C) cos(C) sin(A+C) cos(A+C)",
+        "e - a*d - b*c = 0 and f - b*d + a*c = 0",
+    ),
+    "pythagoras": ("sin(A) cos(A)", "a^2 + b^2 - 1 = 0"),
+    "congruence": ("F(A) F(B)", "A - B != 0 or a - b = 0"),
+    "positive sin": ("sin(A) pi(B)", "-A >= 0 or A - b >= 0 or a > 0"),
+    "positive cos": ("cos(A) pi(B)", "-A - b/2 >= 0 or A - b/2 >= 0 or a > 0"),
+    "right-angle": ("pi(A) sin(a/2) cos(a/2)", "b - 1 = 0 and c = 0"),
+    "log": ("log(A) exp(a)", "b - A = 0"),
+    "asin": ("asin(A) sin(a) cos(a) pi(D)", "b = A and c >= 0 and d/2 + a >= 0 and d/2 - a >= 0"),
+    "acos": ("acos(A) sin(a) cos(a) pi(D)", "c = A and b >= 0 and a >= 0 and d - a >= 0"),
+    "atan": ("atan(A) sin(a) cos(a) pi(D)", "b = A*c and c > 0 and d/2 + a > 0 and d/2 - a > 0"),
+}
+
+
+def with_order(name, function, n):
+    """The terms, the facts, and the parity that the order needs."""
+    if name == "machin":
+        terms = [
+            f"(-1)^{k}*(8/3^{2 * k + 1} + 4/7^{2 * k + 1})/{2 * k + 1}" for k in range(2 * n + 2)
+        ]
+        return "pi(A)", f"a >= {' + '.join(terms)} and a <= {' + '.join(terms[:-1])}", n % 2
+    powers = {"exp": range(n + 1), "sin": range(1, n + 1, 2), "cos": range(0, n + 1, 2)}
+    need(function in powers, "law terms")
+    sign = 1 if function == "exp" else -1
+    series = " + ".join(f"({sign})^{k // 2}*A^{k}/{factorial(k)}" for k in powers[function]) or "0"
+    gap = f"(a - ({series}))"
+    if name == "remainder":
+        bound = f"A^{n + 1}/{factorial(n + 1)}" + "*(1 + a)" * (function == "exp")
+        return "F(A)", f"{bound} + {gap} >= 0 and {bound} - {gap} >= 0", 1
+    factor = f"({sign})^{n // 2 + 1}" + "*A" * (function == "sin")
+    return "F(A)", f"{factor}*{gap} >= 0", int(function != "cos")
+
+
+class Instance(Translation):
+    """Reads a law's text with polynomials for its letters."""
+
+    def __init__(self, letters):
+        self.letters = letters
+
+    def term(self, tree):
+        return self.letters[tree[1]] if tree[0] == "variable" else super().term(tree)
 
 
 def keyed(value, required, optional=()):
@@ -266,9 +350,10 @@ class Checker:
         except ValueError:
             raise Rejected("shape") from None
         version, statement, proof = keyed(document, ["format", "statement", "proof"])
-        need(version == "certify/1", "shape")
         given, claim = keyed(statement, ["given", "prove"])
         start = Translation([matching(".*", text) for text in listed(given)], matching(".*", claim))
+        self.is_elementary = any(start.scope.values())
+        need(version == ("certify/2" if self.is_elementary else "certify/1"), "shape")
         self.branch(proof, start.facts, start.scope)
 
     def polynomial(self, value, scope):
@@ -297,12 +382,17 @@ class Checker:
         closed = False
         for step in listed(steps):
             need(not closed and isinstance(step, dict), "shape")
-            rule = matching("identity|split|cases|root|quotient", step.get("rule"))
+            rules = "identity|split|cases|root|quotient" + "|apply|law" * self.is_elementary
+            rule = matching(rules, step.get("rule"))
             closed = rule in ("identity", "cases")
             facts = facts + (getattr(self, rule)(step, facts, scope) or [])
-            if rule in ("root", "quotient"):
+            if rule in ("root", "quotient", "apply"):
                 self.need(matching("_[a-z0-9]{1,199}", step["name"]) not in scope, "fresh")
-                scope = scope | {step["name"]}
+                meaning = rule == "apply" and (
+                    step["function"],
+                    self.polynomial(step["argument"], scope),
+                )
+                scope = scope | {step["name"]: meaning}
         self.need(closed, "closed")
 
     def split(self, step, facts, scope):
@@ -330,6 +420,39 @@ class Checker:
         d, _ = self.fact(denominator, facts, ["!=", ">"], "denominator")
         t = variable(matching(".*", name))
         return [(minus(times(d, t), self.polynomial(numerator, scope)), "=")]
+
+    def apply(self, step, facts, scope):
+        _, name, function, p = keyed(step, ["rule", "name", "function", "argument"], ["domain"])
+        needed = side_condition(matching("|".join(PRIMITIVES), function), self.polynomial(p, scope))
+        cited = [index(step["domain"])] if "domain" in step else []
+        need(all(number < len(facts) for number in cited), "index")
+        self.need([facts[number] for number in cited] == needed, "domain")
+        return plain_bounds(function, variable(matching(".*", name)))
+
+    def law(self, step, facts, scope):
+        _, name, names = keyed(step, ["rule", "law", "terms"], ["order"])
+        terms, n = (
+            [scope.get(matching(".*", x)) for x in listed(names)],
+            index(step.get("order", "0")),
+        )
+        need(terms and all(terms), "shape")
+        function = terms[0][0]
+        if matching(".*", name) in ("taylor", "remainder", "machin"):
+            shape, text, parity = with_order(name, function, n)
+            self.need(n % 2 == parity, "parity")
+        else:
+            need(not n and " " not in name, "shape")
+            name += f" {function}" * (name == "positive")
+            need(name in LAWS, "shape")
+            shape, text = LAWS[name]
+        need(len(terms) == len(shape.split()), "shape")
+        letters = dict(zip("abcdef", map(variable, names), strict=False))
+        reader = Instance(letters | dict(zip("ABCDEF", (p for _, p in terms), strict=False)))
+        for term, expected in zip(terms, shape.replace("F", function).split(), strict=True):
+            head, _, argument = expected[:-1].partition("(")
+            self.need(term[0] == head, "law function")
+            self.need(term[1] == reader.term(Grammar(argument).sum()), "law argument")
+        return reader.formula(Grammar(text).formula(), True)
 
     def identity(self, step, facts, scope):
         _, weight, strict = keyed(step, ["rule", "weight", "strict"], ["blocks", "multiples"])

@@ -14,13 +14,15 @@ from certify.kernel.elementary import Application, Law
 from certify.kernel.statement import Atom, Fact
 from certify.kernel.steps import Cases, Identity, Proof, Quotient, Root, Split, Step
 from certify.kernel.syntax import COMPARISONS, Comparison, Node
-from certify.proof.walk import needs, premises, subproofs
+from certify.proof.walk import all_steps, needs, premises, subproofs
 from certify.render import trees
+from certify.render.prose import laws
 from certify.render.prose.routine import is_routine, tidied
 from certify.render.prose.wording import Wording, summands
-from certify.terms.trees import number, opposite
+from certify.terms.trees import number, opposite, unparse
 
 _GIVENS, _CLEARING, _SUBSTITUTING = -1, -2, -3  # sources of a fact, beside the labels of lines
+_BRIEF = 24  # characters of a function's value that is written out wherever it occurs
 _METHODS = {_CLEARING: "clearing denominators", _SUBSTITUTING: "using the equations"}
 
 
@@ -38,8 +40,10 @@ class Narrator:
         self.wording = Wording(self.problem, self.proof)
         self.displayed: set[int] = set()  # identities, by id, that an earlier telling has shown
         self.omitted = False
+        self.used = {fact for step in all_steps(self.proof) for fact in premises(step)}
         self.has_substance = not all(
-            is_routine(step) or isinstance(step, Root | Quotient) for step in self.proof
+            is_routine(step) or isinstance(step, Root | Quotient | Application)
+            for step in self.proof
         )
 
     def tell(self, full: bool = False) -> list[Line]:
@@ -176,12 +180,17 @@ class Narrator:
 
     def definition(self, step: Root | Quotient | Application, depth: int) -> None:
         term = trees.definition(step, self.wording.values)
-        self.wording.values[step.name] = self.wording.name(term, "t") if term.args else term
+        is_brief = isinstance(step, Application) and len(unparse(term)) <= _BRIEF
+        is_named = term.args and not is_brief
+        self.wording.values[step.name] = self.wording.name(term, "t") if is_named else term
         self.explain(depth, "Let")
         self.sources.update({fact: set() for fact in step.facts()})
 
     def law(self, step: Law, depth: int) -> None:
-        self.say(depth, self.label(step.facts), self.wording.conjunction(step.facts), ".")
+        facts = [fact for fact in step.facts if fact in self.used] or step.facts
+        argument = trees.expanded(step.terms[0].argument, self.wording.values)
+        opening = laws.reason(step, argument, self.wording.free_letter())
+        self.say(depth, self.label(step.facts), *opening, self.wording.conjunction(facts), ".")
 
     def routine(self, step: Split, depth: int) -> None:
         self.omitted = True

@@ -14,6 +14,7 @@ from certify.kernel.steps import Block, Cases, Identity, Quotient, Root, Split, 
 from certify.kernel.syntax import Node
 from certify.proof.conditions import side_conditions, stated
 from certify.proof.walk import all_steps
+from certify.render.prose import laws
 from certify.render.prose.narrative import Line, Narrator
 from certify.terms.trees import unparse
 
@@ -24,7 +25,6 @@ _NOUNS = {
     "lemma": ("lemma", "lemmas"),
     "case": ("case", "cases"),
     "definition": ("definition", "definitions"),
-    "law": ("law of an elementary function", "laws of elementary functions"),
     "block": ("block of squares", "blocks of squares"),
 }
 
@@ -56,7 +56,7 @@ def short_proof(verified: Verified) -> list[Line] | None:
 
 
 def outline(verified: Verified) -> str:
-    """One sentence on what the proof consists of."""
+    """What the proof consists of, and which laws it uses."""
     steps = list(all_steps(verified.proof))
     blocks = [block for step in steps if isinstance(step, Identity) for block in step.blocks]
     counts = Counter(noun for step in steps for noun in _nouns(step)) + Counter(block=len(blocks))
@@ -64,7 +64,9 @@ def outline(verified: Verified) -> str:
         f"{counts[key]} {nouns[counts[key] > 1]}" for key, nouns in _NOUNS.items() if counts[key]
     ]
     size = max((len(block.basis) for block in blocks), default=0)
-    return f"The proof has {', '.join(parts)}{f' (the largest of size {size})' * bool(size)}."
+    text = f"The proof has {', '.join(parts)}{f' (the largest of size {size})' * bool(size)}."
+    titles = dict.fromkeys(laws.title(step.name) for step in steps if isinstance(step, Law))
+    return f"{text} It uses {'; '.join(titles)}." if titles else text
 
 
 def _nouns(step: Step) -> list[str]:
@@ -78,7 +80,7 @@ def _nouns(step: Step) -> list[str]:
         case Root() | Quotient() | Application():
             return ["definition"]
         case Law():
-            return ["law"]
+            return []
 
 
 def _terms(block: Block) -> int:

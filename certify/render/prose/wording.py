@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections import Counter
 from collections.abc import Sequence
 from functools import cache
-from itertools import count
+from itertools import chain, count
 from typing import NamedTuple
 
 from flint import fmpq
@@ -69,6 +69,11 @@ class Wording:
     def remember(self, node: Node) -> None:
         polynomial = self.problem.term(node)
         self.written.setdefault(primitive(polynomial), (content(polynomial), node))
+
+    def free_letter(self) -> Node:
+        """For the variable of a general law."""
+        letters = chain("tuvw", (f"u{k}" for k in count(1)))
+        return trees.variable(next(x for x in letters if x not in self.problem.variables))
 
     def name(self, node: Node, letter: str) -> Node:
         if node not in self.names:
