@@ -11,8 +11,9 @@ import random_scripts
 from certify import Certificate, Limits, smtlib
 from certify.kernel.statement import Problem, Statement
 from certify.runtime.budget import Budget
+from certify.search.refutation import refute
 from certify.search.schedule import Context, Options, capped, run
-from certify.smtlib.search import lazy, solutions
+from certify.smtlib.search import lazy, projection, solutions
 from certify.terms.evaluation import refutes
 
 
@@ -65,6 +66,16 @@ def test_splits_that_a_refutation_does_not_need_are_dropped():
     hard = ["a > 1 or b > 1", "a < 0 or b > 1", "a > 1 or b < 0", "a < 0 or b < 0"]
     cases = [refutation(given).to_json().count('"cases"') for given in (hard, idle + hard)]
     assert cases[0] == cases[1]
+
+
+@pytest.mark.parametrize(("relation", "is_refuted"), [(">", True), (">=", False)])
+def test_a_linear_variable_is_projected_away(relation, is_refuted):
+    given = ("a > 0", "u*a^3 < 7", "(1 + a^2)*v <= 1", f"2*a*v {relation} 1", "a*v < 9", "a = 1")
+    problem, budget = Problem(Statement(given, "false"), Limits()), Budget(math.inf)
+    proof = run(
+        projection.refute(problem.facts, Context(budget, Options(), Limits(), refute)), budget
+    )
+    assert bool(proof and Certificate.from_proof(problem, proof)) == is_refuted
 
 
 def spheres(count):

@@ -83,8 +83,7 @@ class _Solver:
         node.facts = node.facts.union(facts)
         if known := next((proof for core, proof in self.cores if core <= node.facts), None):
             return known
-        work, self.simplex.work = self.simplex.work, 0
-        yield 1e-4 + 2e-6 * (work + 10 * len(node.stated))
+        yield self.spent(10 * len(node.stated))
         proof = self.assume(node, [fact for fact in facts if isinstance(fact, Atom)])
         if proof is None and node.depth < _DEPTH:
             proof = yield from self.close(node)
@@ -94,6 +93,11 @@ class _Solver:
         if len(core := needs(proof)) <= _CORE:
             self.cores.append((core, proof))
         return proof
+
+    def spent(self, more: int) -> float:
+        """The forecast is the work since the last one, as the next step's is not known."""
+        work, self.simplex.work = self.simplex.work, 0
+        return 1e-4 + 2e-6 * (work + more)
 
     def assume(self, node: _Node, atoms: list[Atom]) -> Proof | None:
         for atom in atoms:
@@ -138,19 +142,19 @@ class _Solver:
 
     def split(self, node: _Node) -> Search:
         for _ in range(_REFINEMENTS):
-            if not (premises := list(self.corrections(node))):
+            yield self.spent(20 * len(self.simplex.unknowns))
+            if not self.simplex.is_solved or not (premises := list(self.corrections(node))):
                 break
-            yield 1e-4 * len(premises)
             for premise in premises:
                 self.simplex.add(node.bounds, premise)
             if proof := self.simplex.conflict(node.bounds):
                 return proof
         for atom in node.stated:
-            if atom.relation == "!=" and not self.holds(atom):
+            if atom.relation == "!=" and self.simplex.is_solved and not self.holds(atom):
                 return (yield from self.by_sides(node, atom))
         if broken := next((fact for fact in node.ors if not self.holds(fact)), None):
             return (yield from self.by_cases(node, broken))
-        if positive := self.undecided_sign(node):
+        if self.simplex.is_solved and (positive := self.undecided_sign(node)):
             return (yield from self.by_sign(node, positive))
         if node.ors:
             return (yield from self.by_cases(node, node.ors[0]))

@@ -20,6 +20,7 @@ from certify.runtime.budget import Budget
 
 Number = tuple[fmpq, fmpq]  # a rational, and a multiple of the infinitesimal
 _NIL = fmpq(0)
+_MOST_WORK = 100_000  # for one check, in operations on short numbers
 
 
 class Multiple(NamedTuple):
@@ -60,7 +61,7 @@ class Simplex:
         self.rows: dict[int, dict[int, fmpq]] = {}  # each basic unknown in terms of the others
         self.limits: dict[Premise, list[tuple[tuple[int, int], Limit]]] = {}
         self.polynomials: dict[Premise, Polynomial] = {}
-        self.work = 0
+        self.work, self.is_solved = 0, True
 
     def value(self, polynomial: Polynomial) -> Number:
         """In the last solution. A monomial that no bound has met is 0."""
@@ -109,7 +110,8 @@ class Simplex:
                 bounds[key] = limit
 
     def conflict(self, bounds: Bounds) -> Proof | None:
-        """A refutation of the bounds. Without one, `values` is a solution of them."""
+        """A refutation of the bounds. Without one, `values` solve them if `is_solved`."""
+        most, self.is_solved = self.work + _MOST_WORK, False
         for (unknown, side), limit in bounds.items():
             other = bounds.get((unknown, -side))
             if other and _beyond(limit.value, other.value, side):
@@ -119,6 +121,8 @@ class Simplex:
                 self.move(unknown, limit.value)
         while key := min(self.violated(bounds), default=None):
             self.budget.check()
+            if self.work > most:
+                return None
             (basic, side), row = key, self.rows[key[0]]
             blocking = {k: bounds.get((k, -side if c > 0 else side)) for k, c in row.items()}
             free = [
@@ -131,10 +135,11 @@ class Simplex:
             gap = _plus(bounds[key].value, -UNIT, self.values[basic])
             self.move(entering, _plus(self.values[entering], 1 / row[entering], gap))
             self.pivot(basic, entering)
+        self.is_solved = True
         return None
 
     def violated(self, bounds: Bounds) -> Iterator[tuple[int, int]]:
-        self.work += len(bounds)
+        self.work += len(bounds) // 2
         return (key for key, x in bounds.items() if _beyond(x.value, self.values[key[0]], key[1]))
 
     def move(self, unknown: int, value: Number) -> None:
@@ -148,10 +153,11 @@ class Simplex:
         old = self.rows.pop(basic)
         scale = 1 / old.pop(entering)
         new = {k: -c * scale for k, c in old.items()} | {basic: scale}
+        work = sum(1 + value.height_bits() // 64 for value in new.values())
         for row in self.rows.values():
             if entering in row:
                 _add(row, row.pop(entering), new)
-                self.work += len(new)
+                self.work += work
         self.rows[entering] = new
 
 
