@@ -9,7 +9,7 @@ from itertools import islice
 from typing import Any
 
 from certify.batch.local import Pool, memory_share
-from certify.batch.outcome import Assignment, Finding, checked, lost
+from certify.batch.outcome import Assignment, RowResult, checked, lost
 from certify.kernel.errors import InputError
 
 _CONNECT = 10  # seconds
@@ -39,7 +39,7 @@ class Cluster:
         with suppress(Exception):
             self.client.close()
 
-    def run(self, tasks: Iterable[Assignment]) -> Iterator[tuple[Assignment, Finding]]:
+    def run(self, tasks: Iterable[Assignment]) -> Iterator[tuple[Assignment, RowResult]]:
         waiting = iter(tasks)
         running: dict[Any, Assignment] = {}
         # Not `with_results`: that waits for ever for a result whose transfer has failed.
@@ -61,7 +61,7 @@ class Cluster:
                 task = running.pop(future)
                 yield task, checked(task, outcome)
 
-    def gather(self, futures: list[Any]) -> list[Finding]:
+    def gather(self, futures: list[Any]) -> list[RowResult]:
         try:
             return list(self.client.gather(futures))
         except self.dask.KilledWorker:
@@ -81,7 +81,7 @@ class Cluster:
             ) from error
 
 
-def _solve(task: Assignment, memory_limit: int | None) -> Finding:
+def _solve(task: Assignment, memory_limit: int | None) -> RowResult:
     """A row runs in a process of its own, which can be killed while the Dask worker lives on."""
     idle = _idle.setdefault(memory_limit, [])
     try:

@@ -50,7 +50,8 @@ def _table(text: str, delimiter: str, above: int) -> Iterator[tuple[int, object]
     for row in reader:
         cells = [cell.strip() for cell in row]
         is_rule = delimiter == "|" and not "".join(cells).strip("-: ")  # under a Markdown header
-        if any(cells) and cells != header and not is_rule and not row[0].startswith("# "):
+        is_remark = not any(cells[1:]) and "".join(cells).startswith(("#", "//", "```"))
+        if any(cells) and cells != header and not is_rule and not is_remark:
             yield line, _record(header, cells, delimiter)
         line = above + reader.line_num + 1
 

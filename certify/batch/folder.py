@@ -16,7 +16,7 @@ from pathlib import Path
 from typing import IO, Any
 
 from certify import files
-from certify.batch.outcome import Assignment, Finding, RowStatus
+from certify.batch.outcome import Assignment, RowResult, RowStatus
 from certify.batch.rows import Row
 from certify.kernel.errors import InputError
 
@@ -115,7 +115,7 @@ class Folder:
         except OSError:
             return False
 
-    def add(self, task: Assignment, outcome: Finding) -> None:
+    def add(self, task: Assignment, outcome: RowResult) -> None:
         """The files come first, so that no result ever points to a missing one."""
         record = {"name": task.row.name, **outcome.fields}
         for kind, data in (("certificates", outcome.certificate), ("answers", outcome.answer)):

@@ -8,7 +8,7 @@ from collections.abc import Callable, Iterable, Iterator
 from functools import partial
 from importlib import import_module
 
-from certify.batch.outcome import Assignment, Finding, lost, solve
+from certify.batch.outcome import Assignment, RowResult, lost, solve
 from certify.runtime import memory, processes
 from certify.runtime.guard import TIMED_OUT
 
@@ -39,7 +39,9 @@ def memory_share(jobs: int) -> int:
 class Pool:
     """Workers start when there is a row for them, and stay until `close`."""
 
-    def __init__(self, jobs: int, memory_limit: int, work: Callable[[Assignment], Finding] = solve):
+    def __init__(
+        self, jobs: int, memory_limit: int, work: Callable[[Assignment], RowResult] = solve
+    ):
         self.jobs = jobs
         self.main = partial(_serve, work, memory_limit)
         self.inbox = processes.Inbox()
@@ -50,7 +52,7 @@ class Pool:
     def close(self) -> None:
         self.inbox.close()
 
-    def run(self, tasks: Iterable[Assignment]) -> Iterator[tuple[Assignment, Finding]]:
+    def run(self, tasks: Iterable[Assignment]) -> Iterator[tuple[Assignment, RowResult]]:
         """Each task with its outcome, as they end."""
         waiting = iter(tasks)
         self.feed(waiting)
@@ -73,7 +75,7 @@ class Pool:
         child.send(task)
         self.busy[child] = task, time.monotonic() + 1.1 * task.time_limit + 1 + _SLACK
 
-    def wait(self) -> tuple[Assignment, Finding] | None:
+    def wait(self) -> tuple[Assignment, RowResult] | None:
         overdue = min(self.busy, key=lambda child: self.busy[child][1])
         arrival = self.inbox.get(self.busy[overdue][1])
         child, message = arrival or (overdue, None)
@@ -99,7 +101,7 @@ class Pool:
 
 
 def _serve(
-    work: Callable[[Assignment], Finding], memory_limit: int, parent: processes.Parent
+    work: Callable[[Assignment], RowResult], memory_limit: int, parent: processes.Parent
 ) -> None:
     try:
         import_module("certify.prover")  # before the first row's clock starts

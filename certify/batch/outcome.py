@@ -39,21 +39,21 @@ class Assignment(NamedTuple):
     save: bool = False  # whether an answer file is wanted
 
 
-class Finding(NamedTuple):
+class RowResult(NamedTuple):
     fields: dict[str, Any]
     certificate: bytes | None = None
     answer: bytes | None = None
 
 
-def failed(reason: str) -> Finding:
-    return Finding({"status": RowStatus.ERROR, "reason": reason})
+def failed(reason: str) -> RowResult:
+    return RowResult({"status": RowStatus.ERROR, "reason": reason})
 
 
-def lost(reason: str) -> Finding:
-    return Finding({"status": RowStatus.UNKNOWN, "reason": reason})
+def lost(reason: str) -> RowResult:
+    return RowResult({"status": RowStatus.UNKNOWN, "reason": reason})
 
 
-def solve(task: Assignment) -> Finding:
+def solve(task: Assignment) -> RowResult:
     """Runs in a worker. The client never loads a solver."""
     row = task.row
     try:
@@ -71,7 +71,7 @@ def solve(task: Assignment) -> Finding:
         return failed(f"internal error: {error!r}")
 
 
-def _finding(task: Assignment, result: Any, seconds: float) -> Finding:
+def _finding(task: Assignment, result: Any, seconds: float) -> RowResult:
     fields = {**result.as_dict(), "seconds": round(seconds, 4)}
     # A Lean theorem's statement is its translation, which the row does not show.
     for repeated in ("theorem" if "theorem" in fields else "statement", "given", task.row.goal):
@@ -80,17 +80,17 @@ def _finding(task: Assignment, result: Any, seconds: float) -> Finding:
         fields["time_limit"] = task.time_limit
     certificate = None if result.certificate is None else result.certificate.to_json().encode()
     if not task.save or fields["status"] == RowStatus.UNKNOWN:
-        return Finding(fields, certificate)
+        return RowResult(fields, certificate)
     from certify.saving.results import to_json
 
     try:
-        return Finding(fields, certificate, to_json(result, task.limits).encode())
+        return RowResult(fields, certificate, to_json(result, task.limits).encode())
     except (InputError, InvalidCertificate) as error:
         fields["warnings"] = [*fields.get("warnings", ()), f"no answer file was saved: {error}"]
-        return Finding(fields, certificate)
+        return RowResult(fields, certificate)
 
 
-def checked(task: Assignment, outcome: Finding) -> Finding:
+def checked(task: Assignment, outcome: RowResult) -> RowResult:
     """The outcome from another machine, if the kernel here accepts all that it claims to prove."""
     is_proved = _claims(task.row.goal, outcome.fields)
     try:

@@ -60,7 +60,7 @@ def decide_alone(
 ) -> Result:
     """The search of one call. It offers what it has tried, and then its proof."""
     problem = expand(statement, limits, budget)
-    context = Context(budget, options, problem.limits, refute)
+    context = Context(budget, options, problem.limits, refute, problem)
     warnings, needed = (
         tuple(conditions.warnings(problem)),
         tuple(conditions.side_conditions(problem)),

@@ -4,7 +4,7 @@ import ctypes
 import os
 import signal
 
-from certify.batch.outcome import Finding, solve
+from certify.batch.outcome import RowResult, solve
 
 
 def work(task):
@@ -17,5 +17,5 @@ def work(task):
 
         fmpz_mat(20_000, 20_000)
     if task.row.name == "threads":
-        return Finding({"status": os.environ["OPENBLAS_NUM_THREADS"]})
+        return RowResult({"status": os.environ["OPENBLAS_NUM_THREADS"]})
     return solve(task)

@@ -14,7 +14,7 @@ import pytest
 import certify
 from certify import InputError, Limits, batch
 from certify.batch import local, runner
-from certify.batch.outcome import Assignment, Finding, checked, solve
+from certify.batch.outcome import Assignment, RowResult, checked, solve
 from certify.batch.rows import Row
 from certify.cli import main
 
@@ -133,7 +133,7 @@ def test_only_edited_and_damaged_rows_are_done_again(tmp_path, workers):
 
 
 def test_more_time_reopens_unknown_rows(tmp_path, workers):
-    workers.work = lambda task: Finding({"status": "unknown", "seconds": 1, "time_limit": 1})
+    workers.work = lambda task: RowResult({"status": "unknown", "seconds": 1, "time_limit": 1})
     batch.run([TRUE], tmp_path, time_limit=1)
     workers.work = solve
     assert batch.run([TRUE], tmp_path, time_limit=1).counts == {"unknown": 1}

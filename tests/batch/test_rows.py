@@ -83,7 +83,7 @@ def test_rows_from_python():
 @pytest.mark.parametrize(
     "text",
     [
-        "name,given,prove,maximize\ncafé,x >= 1,x² >= x,\n,,,-x^2\n",
+        "```\nname,given,prove,maximize\ncafé,x >= 1,x² >= x,\n# a remark\n,,,-x^2\n```",
         'My problems\n\nName;Given;Prove;Maximise;\r\ncafé;"x >= 1";x² >= x\r\n;;;\r\n;NA;NA;-x^2;',
         ",name,given,prove,maximize\n0,café,['x >= 1'],x² >= x,\n1,,[],,-x^2\n",
         "name\tgiven 1\tgiven 2\tprove\tmaximize\ncafé\t\tx >= 1\tx² >= x\n\t\t\t\t-x^2",

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from typing import Literal, get_args
 
 from flint import fmpq
@@ -11,6 +12,7 @@ from certify.kernel.check import refute
 from certify.kernel.errors import InvalidCertificate, Limits
 from certify.kernel.statement import Atom, Problem, Statement
 from certify.kernel.syntax import Comparison, Node
+from certify.language import pace
 from certify.proof.conditions import conditions
 from certify.proof.writer import encode
 from certify.terms import trees
@@ -61,7 +63,7 @@ def is_evident(given: tuple[str, ...], condition: Node, limits: Limits) -> bool:
         gaps = [Node("log", (Node("+", (right, side)),)) for side in (angle, minus(angle))]
         if all(is_evident(given, each, limits) for gap in gaps for each in needs(gap)):
             return True
-    problem = Problem(Statement(given, trees.unparse(condition)), limits)
+    problem = _expanded(Statement(given, trees.unparse(condition)), limits)
     (negation,) = problem.negated_claim
     assert isinstance(negation, Atom)
     if not negation.polynomial.degree():
@@ -72,6 +74,12 @@ def is_evident(given: tuple[str, ...], condition: Node, limits: Limits) -> bool:
         return bool(last.refutation and refute(problem, encode(last.refutation, problem.facts)))
     except InvalidCertificate:
         return False
+
+
+def _expanded(statement: Statement, limits: Limits) -> Problem:
+    text = " ".join((*statement.given, statement.prove))
+    pace.check(heavy=len(text) > 1000 or bool(re.search(r"\)\^([5-9]|[0-9]{2})", text)))
+    return Problem(statement, limits)
 
 
 def power_of_negative(size: Node, exponent: fmpq) -> Node:
