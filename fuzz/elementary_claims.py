@@ -19,7 +19,20 @@ import certify
 from certify.kernel.statement import Problem, Statement
 from certify.terms.trees import unparse
 
-FUNCTIONS = ["exp", "log", "sin", "cos", "tan", "asin", "acos", "atan", "sinh", "cosh", "tanh", "sqrt"]
+FUNCTIONS = [
+    "exp",
+    "log",
+    "sin",
+    "cos",
+    "tan",
+    "asin",
+    "acos",
+    "atan",
+    "sinh",
+    "cosh",
+    "tanh",
+    "sqrt",
+]
 NOISE = mpmath.mpf(10) ** -60
 ENDS = ["-2", "-1", "-1/2", "0", "0", "1/3", "1", "pi/2", "2", "pi"]
 

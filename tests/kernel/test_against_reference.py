@@ -37,7 +37,17 @@ NOT_CANONICAL += ["1 - (x > 0) > 0", "abs(x > 0) > 0", "(x > 0", "x > 0)", "x > 
 NOT_CANONICAL += [
     f"{term} > 0"
     for term in (
-        *("x^y", "x^(1/0)", "x^0^-1", "x^4^(1/2)", "x^sqrt(4)", "x^abs(1)", "x^false", "+x"),
+        *(
+            "x^(1/0)",
+            "x^0^-1",
+            "exp(x, y)",
+            "exp()",
+            "pi(x)",
+            "ln(x)",
+            "e^(x > 0)",
+            "x^false",
+            "+x",
+        ),
         *(
             "sqrt x",
             "sqrt(x, y)",

@@ -256,7 +256,7 @@ MALFORMED = [
     *(('"rule" must be', changed(rule=rule)) for rule in ["Identity", "axiom", None, ["root"]]),
     ('"rule" must be', certificate("1 > 0", "identity")),
     *(("no certificate", envelope(format=v)) for v in ["certify/0", "certify/01", "x/2", None]),
-    *(("newer format: upgrade", envelope(format=v, more=[])) for v in ["certify/2", "certify/10"]),
+    *(("newer format: upgrade", envelope(format=v, more=[])) for v in ["certify/3", "certify/10"]),
     ("no certificate", b"[]"),
     *(("not JSON", data) for data in [b"", b"\xff\xfe{", changed()[:-1], changed() + b"{}"]),
 ]

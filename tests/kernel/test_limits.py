@@ -34,11 +34,11 @@ def nested(depth):
 
 
 REFUSED_AT_ONCE = [
-    ("degree", f"{SIX}^9999"),
-    ("degree", "x^(1/9999)"),
+    ("degree", f"{SIX}^99999"),
+    ("degree", "x^(1/99999)"),
     ("degree", "x^9^9"),
-    ("degree", "x^1500*(x + 1)^600"),
-    ("degree", "*".join(["x^15"] * 200)),
+    ("degree", "x^7500*(x + 1)^3000"),
+    ("degree", "*".join(["x^15"] * 1000)),
     ("terms", f"{SIX}^1999"),
     ("terms", total("x#", range(1500)) + "^2"),
     ("terms", "x" + "+x" * 1_000_001),
@@ -77,7 +77,7 @@ PROOFS = [
     ("nesting", b'{"a":' * 100_000),
     ("nesting", certificate("1 > 0", *nested(201))),
     ("degree", squares(1, basis=["x^999999999"])),
-    ("degree", squares(1, basis=["x^1500*y^1500"])),
+    ("degree", squares(1, basis=["x^7500*y^7500"])),
     ("degree", certificate("0 > 1", root("_r", 999999999, 0))),
     ("degree", certificate("x <= 0", identity(strict=[0] * 10001))),
     ("digits", certificate("false", identity(weight="1" * 100_001))),
