@@ -17,22 +17,10 @@ import mpmath
 
 import certify
 from certify.kernel.statement import Problem, Statement
+from certify.kernel.syntax import ELEMENTARY
 from certify.terms.trees import unparse
 
-FUNCTIONS = [
-    "exp",
-    "log",
-    "sin",
-    "cos",
-    "tan",
-    "asin",
-    "acos",
-    "atan",
-    "sinh",
-    "cosh",
-    "tanh",
-    "sqrt",
-]
+FUNCTIONS = [*ELEMENTARY, "sqrt"]
 NOISE = mpmath.mpf(10) ** -60
 ENDS = ["-2", "-1", "-1/2", "0", "0", "1/3", "1", "pi/2", "2", "pi"]
 

@@ -1,9 +1,15 @@
-"""What released programs rely on. A line of surface.txt may gain options, and never lose one."""
+"""What released programs rely on. surface.txt only grows.
+
+A line that has gained options is added again in its new form, and the old form must still work.
+"""
 
 import argparse
 import inspect
+import re
 from importlib import import_module
 from pathlib import Path
+
+import pytest
 
 from certify.cli import COMMANDS
 
@@ -68,9 +74,48 @@ def command_surface():
             yield f"certify {command} {name} {choices}".rstrip()
 
 
-def test_the_public_surface_is_pinned():
-    pinned = Path(__file__).with_name("surface.txt").read_text(encoding="utf-8").splitlines()
-    assert [*python_surface(), *command_surface()] == pinned
+def surface():
+    return [line.strip() for line in (*python_surface(), *command_surface())]
+
+
+TEXT = Path(__file__).with_name("surface.txt").read_text(encoding="utf-8")
+PINNED = [line.strip() for line in TEXT.splitlines()]
+
+
+def parameters(line):
+    """The positional ones and the keywords. A limit may rise, so its default does not count."""
+    listed = line.partition("(")[2].removesuffix(")")
+    listed = re.sub(r"=\d+", "=", listed) if line.startswith("certify.Limits(") else listed
+    positional, _, keywords = listed.partition("*, ")
+    return [part for part in positional.split(", ") if part], set(keywords.split(", ")) - {""}
+
+
+def still_works(old, new):
+    if old.startswith("certify ") and "|" in old:
+        (option, _, choices), (other, _, more) = old.rpartition(" "), new.rpartition(" ")
+        return option == other and set(choices.split("|")) <= set(more.split("|"))
+    if "(" not in old or old.partition("(")[0] != new.partition("(")[0]:
+        return old == new
+    (first, keywords), (second, more) = parameters(old), parameters(new)
+    added = [*second[len(first) :], *(more - keywords)]
+    return first == second[: len(first)] and keywords <= more and all("=" in p for p in added)
+
+
+def test_all_that_is_public_is_pinned():
+    assert [line for line in surface() if line not in PINNED] == []
+
+
+def test_all_that_was_pinned_still_works():
+    current = surface()
+    assert [old for old in PINNED if not any(still_works(old, new) for new in current)] == []
+
+
+@pytest.mark.parametrize(
+    "new", ["f(b, a=1, *, c=2)", "f(a, b=1)", "f(a, b=2, *, c=2)", "f(a, b=1, *, c=2, d)", "g(a)"]
+)
+def test_a_broken_signature_is_noticed(new):
+    assert still_works("f(a, b=1, *, c=2)", "f(a, b=1, e=0, *, d=3, c=2)")
+    assert not still_works("f(a, b=1, *, c=2)", new)
 
 
 def test_the_reference_has_every_public_name():

@@ -54,7 +54,6 @@ NOT_CANONICAL += [
             "abs()",
             "min(x,)",
             "min",
-            "pi",
             "and",
             "f(x)",
             "x**2",
