@@ -9,7 +9,7 @@ from math import inf
 
 from flint import fmpq, fmpq_poly
 
-from certify.algebra.polynomials import rename, variables
+from certify.algebra.polynomials import ZERO, rename, variables
 from certify.kernel.polynomial import ONE, Polynomial
 from certify.kernel.statement import Atom
 from certify.kernel.steps import Proof, Quotient, Root
@@ -273,6 +273,8 @@ class Argument:
         self, parts: Sequence[Product], factor: Product, rest: Polynomial, multiples: Multiples = ()
     ) -> Search:
         """The parts, the goal among them, and the multiples add up to factor * rest."""
+        if rest.degree() and (hidden := self.definitions.multiples(-rest * factor.value())):
+            rest, multiples = ZERO, [*multiples, *hidden]
         if not rest.degree() and rest.constant_term() <= 0:
             parts = [*parts, factor.times(Product(-rest.constant_term()))]
             strict = any(part.is_positive() for part in parts)
