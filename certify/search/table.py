@@ -26,7 +26,6 @@ from certify.search.strategies import (
     stronger,
     substitution,
     subterms,
-    tangents,
     termwise,
     unit_product,
 )
@@ -106,12 +105,8 @@ STRATEGIES: dict[Stage, list[Strategy]] = {
         Strategy("refinement", relaxations.by_refinement, 0, unless=_SIGN),
         Strategy("substitution", substitution.by_substitution, 0.03, unless=_SIGN),
         Strategy("squaring", conjugates.by_squaring, 0.05, unless=_SIGN),
-        Strategy("denominator", cases.by_denominator, 0.1, unless=_SIGN),
         Strategy("slack", stronger.by_dropping_slack, 0.1, unless=_SIGN),
-        Strategy("fewer facts", stronger.by_fewer_facts, 0.3, unless=_SIGN),
-        Strategy("tangents", tangents.by_tangents, 0.3, unless=_SIGN),
         Strategy("ratios", substitution.by_ratios, 0.05, unless=_SIGN),
-        Strategy("halves", cases.by_halves, 2, unless=_SIGN),
         Strategy(
             "goal", stronger.by_goal, 0.2, stronger.lacks_goal, (Move.SIGN, Move.ZEROS, Move.GOAL)
         ),

@@ -1,7 +1,5 @@
 """Each reduction, made to go first, lifts the proof of its subproblems to one of the claim."""
 
-from unittest import mock
-
 import pytest
 
 import certify
@@ -13,29 +11,12 @@ from certify.search.branch import Branch
 from certify.search.rewrites.clearing import clear
 from certify.search.schedule import Context, Options, run
 from certify.search.site import Site
-from certify.search.strategies import cases, conjugates, orders, substitution, tangents
-from certify.search.strategies.fitting import Fitting
-
-SUMS = [
-    "sqrt(a^2 + 3*b^2) + sqrt(b^2 + 3*a^2) >= 2*(a + b)",
-    "sqrt(a^2 + 3*a*b) + sqrt(b^2 + 3*a*b) <= 2*(a + b)",
-    "a*sqrt(a^2 + 3*b^2) + b*sqrt(b^2 + 3*a^2) >= 4*a*b",
-]
-
-
-def by_rational_bounds(site):
-    with mock.patch.object(Fitting, "are_bounds", return_value=False):
-        return (yield from tangents.by_tangents(site))
+from certify.search.strategies import conjugates, orders, substitution
 
 
 @pytest.mark.parametrize(
     ("reduction", "claim", "given"),
     [
-        *(
-            (bound, c, ["a, b > 0"])
-            for bound in (tangents.by_tangents, by_rational_bounds)
-            for c in SUMS
-        ),
         (orders.by_order, "a^3 + b^3 + c^3 >= a^2*b + b^2*c + c^2*a", ["a, b, c > 0"]),
         (conjugates.by_squaring, "sqrt(x^2 + y^2 + 1) >= x - y^2", []),
         (conjugates.by_squaring, "sqrt(x^2 + y^2) <= 1 + x^2 + y^4", []),
@@ -43,8 +24,6 @@ def by_rational_bounds(site):
         (conjugates.by_squaring, "(x^2 + y^2 + 1)^(1/3) > x - y^2 - x^2", []),
         (substitution.by_ratios, "a^2 + b^2 + c^2 >= a + b + c", ["a, b, c > 0", "a*b*c = 1"]),
         (substitution.by_substitution, "z + x + 1 >= 0", ["z = x^2 + x*y + y^4 + y^2"]),
-        (cases.by_denominator, "(x - 1)*(x + y - 2) >= 0", ["x*y + 1 >= x + y"]),
-        (cases.by_halves, "x*y*(x - y) <= 1/3", ["0 <= x <= 1", "0 <= y <= 1"]),
     ],
 )
 def test_the_kernel_accepts_the_lift(reduction, claim, given):

@@ -58,6 +58,7 @@ CLAIMS = [
     ("fudging", cyclic("sqrt({0}/({1} + {2}))") + " >= {}", POSITIVE, "2", "2.001"),
     ("fudging", cyclic("{0}/({0} + {1})") + " > {}", POSITIVE, "1", "1.001"),
     ("fudging", cyclic("{0}^3/({0}^2 + {1}^2)") + " >= (a + b + c)/{}", POSITIVE, "2", "1.999"),
+    ("fudging", "sqrt(a^2 + 3*b^2) + sqrt(b^2 + 3*a^2) >= {}*(a + b)", [], "2", "2.001"),
     (
         "lines by cases",
         cyclic("{0}/(1 + {0}^2)") + " <= {}",

@@ -19,7 +19,7 @@ def forecast(branch: Branch) -> float:
     terms = min(prod(len(p.terms) for p in below), comb(degree + count, count)) * len(below)
     if linear := [p for p, _ in branch.having("=") if p.degree() == 1]:
         top, width = max(p.degree() for p, _ in branch.atoms), len(variables(linear))
-        terms += comb(top + width - 1, top)
+        terms += 10 * comb(top + width - 1, top)  # each term is then rewritten again
     return 2e-5 * min(terms, 10**6)
 
 

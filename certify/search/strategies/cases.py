@@ -1,16 +1,14 @@
-"""Case splits: on an `or`, on a sign, and on the factors of an equation."""
+"""Case splits: on an `or`, on the sides of an equation, and on the factors of an equation."""
 
 from __future__ import annotations
 
 from math import inf, prod
 
-from certify.kernel.polynomial import Polynomial
 from certify.kernel.statement import Atom, Fact
 from certify.kernel.steps import Cases, Proof
 from certify.proof.lemmas import either
 from certify.proof.walk import needs
 from certify.search.branch import Branch, Move
-from certify.search.rewrites.coordinates import box
 from certify.search.rewrites.simplify import factors
 from certify.search.schedule import Context, Search, capped, race
 from certify.search.site import Site
@@ -90,27 +88,6 @@ def has_few_products(site: Site) -> bool:
 def by_factors(site: Site) -> Search:
     """Split on whether the simplest factor of an equation is zero."""
     return _split(site.branch, _vanishing_factors(site.branch)[0], site.context)
-
-
-def by_denominator(site: Site) -> Search:
-    """Split on the sign of a nonzero factor of the goal, which lowers its degree."""
-    branch, context = site.branch, site.context
-    if isinstance(branch.goal, Atom) and len(powers := factors(branch.goal.polynomial)[1]) > 1:
-        return (yield from _split(branch, Atom(powers[0][0], ">"), context))
-    return None
-
-
-def by_halves(site: Site) -> Search:
-    """Cut the box across the variable on which the goal depends most."""
-    branch, context = site.branch, site.context
-    intervals = box(branch.generators())
-    if not intervals or not isinstance(branch.goal, Atom) or len(intervals) > 8:
-        return None
-    terms = branch.goal.polynomial.terms.items()
-    name = max(intervals, key=lambda x: sum(abs(c) * m.count(x) * (len(m) - 1) for m, c in terms))
-    half = Atom(Polynomial.variable(name) - (intervals[name][0] + intervals[name][1]) / 2, ">=")
-    context.budget.report("cutting the box in two")
-    return (yield from _split(branch, half, context))
 
 
 def falls_apart(site: Site) -> bool:

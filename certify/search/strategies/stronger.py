@@ -1,4 +1,4 @@
-"""Prove more than was asked, where that is easier: with fewer facts, or without a tiny slack."""
+"""Choose what to prove: a goal where there is none, or the claim without a tiny slack."""
 
 from __future__ import annotations
 
@@ -11,12 +11,11 @@ from certify.kernel.polynomial import Polynomial
 from certify.kernel.statement import Atom, is_auxiliary
 from certify.kernel.steps import Identity
 from certify.proof.lemmas import UNIT, Product, ratio
-from certify.search.branch import Branch, Move
+from certify.search.branch import Move
 from certify.search.rewrites.elimination import prove_weak
 from certify.search.schedule import Search
 from certify.search.site import Site
 
-_SECONDS = 0.03
 _TINY = fmpq(1, 10**9)
 
 
@@ -35,21 +34,6 @@ def _hardness(atom: Atom) -> tuple[int, int, int]:
     polynomial = atom.polynomial
     roots = sum(map(is_auxiliary, polynomial.variables())) if len(polynomial.terms) > 1 else 0
     return roots, polynomial.degree(), len(polynomial.terms)
-
-
-def by_fewer_facts(site: Site) -> Search:
-    """The goal alone, and the givens alone: one of them may be a complete case."""
-    branch, context = site.branch, site.context
-    goal = branch.goal
-    if not isinstance(goal, Atom) or len(branch.atoms) == 1 or len(branch.variables()) > 10:
-        return None
-    for facts, own in (([], goal), ([atom for atom in branch.atoms if atom != goal], None)):
-        part = Branch(facts, own)
-        part.implied, part.used = set(branch.implied), (Move.SIGN,)
-        yield _SECONDS + 1e-5 * sum(len(atom.polynomial.terms) for atom in part.atoms)
-        if proof := context.try_briefly(part, _SECONDS):
-            return proof
-    return None
 
 
 def by_dropping_slack(site: Site) -> Search:

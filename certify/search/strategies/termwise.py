@@ -7,7 +7,7 @@ than x where a given is a sum of g(x) over the variables.
 
 from __future__ import annotations
 
-from collections.abc import Generator, Iterable, Sequence
+from collections.abc import Sequence
 from functools import partial
 
 from flint import fmpq
@@ -16,11 +16,9 @@ from certify.algebra.numbers import Point
 from certify.algebra.polynomials import derivative, evaluate, to_univariate
 from certify.kernel.polynomial import Monomial, Polynomial
 from certify.kernel.statement import Atom, is_auxiliary
-from certify.kernel.steps import Identity
-from certify.proof.lemmas import UNIT, Product
-from certify.search.branch import Branch, Move
+from certify.proof.lemmas import UNIT
 from certify.search.products import of
-from certify.search.schedule import Context, Search, capped
+from certify.search.schedule import Search, capped
 from certify.search.site import Site
 from certify.search.strategies.relaxations import is_free
 from certify.search.sums.argument import Argument
@@ -60,28 +58,6 @@ def by_tangent_lines(site: Site) -> Search:
     if not (parts := (yield from argument.prove_all(lemmas, _LEMMA_SECONDS))):
         return None
     return (yield from capped(argument.finish_with([of(claim.goal), *parts]), _REST_SECONDS))
-
-
-def lemma(
-    branch: Branch, bound: Atom, facts: Iterable[Atom], context: Context
-) -> Generator[float, None, Atom | None]:
-    """Prove a bound from some of the facts. Relaxations will not use it."""
-    question = Branch(facts, bound.negation())
-    question.implied, question.used = set(branch.implied), (Move.TERMWISE,)
-    otherwise = yield from context.refute(question, context)
-    if otherwise is None:
-        return None
-    held = branch.derive(bound, otherwise)
-    branch.retire(held)
-    return held
-
-
-def enlarged(branch: Branch, goal: Atom, excess: Product) -> Atom:
-    """Replace the goal by its sum with a nonnegative product."""
-    new = Atom(goal.polynomial + excess.value(), goal.relation)
-    strict, weak = (goal, new.negation()) if goal.relation == ">" else (new.negation(), goal)
-    proof = (Identity(UNIT, (strict,), (excess.block(), Product().block(weak))),)
-    return branch.replace(goal, new, proof)
 
 
 def _narrow_terms(claim: Sum) -> list[Polynomial]:
