@@ -70,6 +70,8 @@ class Evolution:
             chart.sample(count, ISLANDS * self.seed + k, _DEVIATIONS[k // 2 % len(_DEVIATIONS)])
             for k in range(ISLANDS)
         ]
+        for sample in samples:
+            sample[-self.size :] = self.near_ends(sample[-self.size :])
         for sample, start in zip(samples, starts, strict=False):
             sample[0] = [start.get(name, 1.0) for name in chart.variables]
         sampled = self.scored(np.array(samples))
@@ -79,6 +81,14 @@ class Evolution:
         crowds = centres + 0.03 * widths * self.random.normal(size=rows[1::2].shape)
         rows[1::2, 1:] = self.bounded(crowds, centres)[:, 1:]
         return self.scored(rows)
+
+    def near_ends(self, rows: Floats) -> Floats:
+        """Most coordinates move to just inside a bound, where a near miss often fails."""
+        low, high = self.landscape.low, self.landscape.high
+        ends = np.where(self.random.random(rows.shape) < 0.5, low, high)
+        shares = 10 ** self.random.uniform(-13, -2, rows.shape)
+        moving = np.isfinite(ends) & (self.random.random(rows.shape) < 0.8)
+        return np.where(moving, ends + shares * (rows - ends), rows)
 
     def mutants(self, population: Population) -> Floats:
         """Towards one of the best, plus a difference of two members, which follows any valley."""
