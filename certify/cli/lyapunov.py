@@ -45,7 +45,7 @@ def run(arguments: Namespace) -> int:
 def _read(arguments: Namespace, text: str | None, budget: Budget) -> calls.Job[Lyapunov]:
     limits, degree = options.limits(arguments), arguments.degree
     if text is None:
-        system = equations.Written()
+        system = equations.WrittenSystem()
         for word in arguments.equations:
             system.add(word)
     else:

@@ -30,7 +30,7 @@ _MOST_TIES = 12  # points of one value, unless the moments show more
 _FAR = 10**8  # no polishing beyond this
 
 
-class End(NamedTuple):
+class DescentEnd(NamedTuple):
     """Where one descent ended."""
 
     value: fmpq
@@ -50,7 +50,7 @@ class Finder:
         # A quadratic program has a rational minimum, however long its data are.
         linear = all(p.degree() <= 1 for p in region.polynomials)
         self.quadratic = linear and polynomial.degree() <= 2
-        self.ends: list[End] = []  # of the descent that went lowest
+        self.ends: list[DescentEnd] = []  # of the descent that went lowest
         self.seen = np.empty((0, len(region.names)))
 
     def named(self, row: Floats) -> dict[str, float]:
@@ -128,7 +128,7 @@ class Finder:
         ordered = Point(point.field, {x: point.coordinates[x] for x in sorted(problem.variables)})
         return value and Feasible(ordered, *value)
 
-    def _descend(self, starts: Sequence[Start], count: int, seed: int) -> list[End]:
+    def _descend(self, starts: Sequence[Start], count: int, seed: int) -> list[DescentEnd]:
         region, system, budget = self.region, self.system, self.budget.share(0.3)
         count = affordable(system, count) if count else 0
         points = region.chart.starts(count, starts, seed, DEVIATIONS[seed % len(DEVIATIONS)])
@@ -140,11 +140,11 @@ class Finder:
         self.budget.check()
         values, unit = descent.local.values[:, -1], system.units[-1]
         return [
-            End(from_float(values[k]) * unit + self.offset, descent.points[k], chosen[k])
+            DescentEnd(from_float(values[k]) * unit + self.offset, descent.points[k], chosen[k])
             for k in order
         ]
 
-    def _make_exact(self, end: End) -> bool:
+    def _make_exact(self, end: DescentEnd) -> bool:
         """Record exact points near an end, and the rational that its value seems to be."""
         record, budget = self.record, self.budget.share(0.3)
         approximation = Approximation(self.region, end.row, end.chosen, budget)
@@ -169,7 +169,7 @@ class Finder:
                     record.propose(near)
         return found is not None
 
-    def _settled(self, end: End) -> bool:
+    def _settled(self, end: DescentEnd) -> bool:
         """Whether a point with short coordinates stands for this end."""
         near, candidate = self.named(end.row), self.record.candidate
         return candidate is not None and any(

@@ -78,7 +78,7 @@ def is_bound(atom: Atom) -> bool:
     return ">" in atom.relation and len(terms) - (() in terms) == 1 == atom.polynomial.degree()
 
 
-class Solved(NamedTuple):
+class SolvedEquation(NamedTuple):
     """An equation as a polynomial in one variable."""
 
     name: str
@@ -256,13 +256,13 @@ def _nearest_root(parts: list[Floats], near: Floats) -> Floats:
     return np.where(np.any(parts, 0), np.where(np.isinf(root), np.nan, root), near)
 
 
-def _triangular(equations: list[Polynomial]) -> list[Solved]:
+def _triangular(equations: list[Polynomial]) -> list[SolvedEquation]:
     """Peel off equations that have a variable of their own.
 
     If none has one, substitute a linear equation into the others, or else give up the hardest.
     """
     waiting = [(p, p.variables()) for p in equations if p.degree()]
-    steps: list[Solved] = []
+    steps: list[SolvedEquation] = []
     while waiting:
         uses = Counter(name for _, names in waiting for name in names)
         own = [sorted(name for name in names if uses[name] == 1) for _, names in waiting]
@@ -283,12 +283,12 @@ def _triangular(equations: list[Polynomial]) -> list[Solved]:
     return steps[::-1]
 
 
-def _solved(equation: Polynomial, names: list[str]) -> Solved:
+def _solved(equation: Polynomial, names: list[str]) -> SolvedEquation:
     last = sorted(names, key=lambda name: (is_auxiliary(name), name), reverse=True)[:8]
-    return min((Solved(name, coefficients(equation, name)) for name in last), key=_cost)
+    return min((SolvedEquation(name, coefficients(equation, name)) for name in last), key=_cost)
 
 
-def _cost(step: Solved) -> tuple[bool, int, int, int]:
+def _cost(step: SolvedEquation) -> tuple[bool, int, int, int]:
     """Defined variables come first, then those that keep a point rational."""
     parts = step.parts
     return (

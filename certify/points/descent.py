@@ -23,7 +23,7 @@ NOISE = 1e-15  # of a value, relative to the sizes of its terms
 FAR = 1e30
 
 
-class Local(NamedTuple):
+class Linearisation(NamedTuple):
     """A system at some points, in variables divided by `scales` and in rows divided by `norms`."""
 
     values: Floats
@@ -32,10 +32,10 @@ class Local(NamedTuple):
     norms: Floats
     scales: Floats
 
-    def at(self, chosen: Indices | Flags) -> Local:
-        return Local(*(part[chosen] for part in self))
+    def at(self, chosen: Indices | Flags) -> Linearisation:
+        return Linearisation(*(part[chosen] for part in self))
 
-    def put(self, chosen: Indices, other: Local) -> None:
+    def put(self, chosen: Indices, other: Linearisation) -> None:
         for part, new in zip(self, other, strict=True):
             part[chosen] = new
 
@@ -106,7 +106,7 @@ class Descent:
         order = [k for k in np.argsort(values, kind="stable").tolist() if good[k]]
         return distinct(self.points, order, tolerance)
 
-    def _local(self, points: Floats, chosen: Indices) -> Local:
+    def _local(self, points: Floats, chosen: Indices) -> Linearisation:
         system = self.system
         values, sizes, jacobian = system.evaluate(points)
         scales = np.maximum(abs(points), self.floors[chosen])
@@ -115,7 +115,7 @@ class Descent:
         broken = ~np.isfinite(norms.sum(1))
         if broken.any():
             values[broken], sizes[broken], jacobian[broken], norms[broken] = np.nan, 1, 0, 1
-        return Local(values, sizes, jacobian / norms[:, system.rows], norms, scales)
+        return Linearisation(values, sizes, jacobian / norms[:, system.rows], norms, scales)
 
     def _project(
         self,
@@ -125,7 +125,7 @@ class Descent:
         budget: Budget,
         rounds: int,
         margins: Floats | None,
-    ) -> tuple[Local, Floats]:
+    ) -> tuple[Linearisation, Floats]:
         """Gauss-Newton steps, in place, onto the `held` rows and the violated ones."""
         above = self.above[chosen]
         for remaining in range(rounds, -1, -1):
@@ -150,7 +150,7 @@ class Descent:
     def _step(
         self,
         live: Indices,
-        local: Local,
+        local: Linearisation,
         goals: Indices,
         sense: int,
         multipliers: Floats,

@@ -18,7 +18,7 @@ from certify.terms.fold import Extremum, Junction, Logic
 _EPSILON = 4e-16
 
 
-class Rounded(NamedTuple):
+class Inexact(NamedTuple):
     value: Floats
     error: Floats
 
@@ -30,52 +30,52 @@ class Margin(NamedTuple):
     high: Floats
 
 
-class Estimates(Logic[Rounded, Margin]):
+class Estimates(Logic[Inexact, Margin]):
     """NaN where undefined. In the `relative` rows, a margin is divided by the size of its sides."""
 
     def __init__(self, columns: Mapping[str, Floats], relative: Flags) -> None:
         self.columns, self.relative = columns, relative
         self.zero = np.zeros(relative.shape)
 
-    def value(self, node: Node) -> Rounded:
+    def value(self, node: Node) -> Inexact:
         value, error = super().value(node)
-        return Rounded(value, error + _EPSILON * abs(value))
+        return Inexact(value, error + _EPSILON * abs(value))
 
-    def number(self, value: fmpq) -> Rounded:
-        return Rounded(self.zero + to_float(value), self.zero)
+    def number(self, value: fmpq) -> Inexact:
+        return Inexact(self.zero + to_float(value), self.zero)
 
-    def variable(self, name: str) -> Rounded:
-        return Rounded(self.columns[name], self.zero)
+    def variable(self, name: str) -> Inexact:
+        return Inexact(self.columns[name], self.zero)
 
-    def pi(self) -> Rounded:
-        return Rounded(self.zero + np.pi, self.zero)
+    def pi(self) -> Inexact:
+        return Inexact(self.zero + np.pi, self.zero)
 
-    def sum(self, parts: list[Rounded]) -> Rounded:
-        return reduce(lambda a, b: Rounded(a.value + b.value, a.error + b.error), parts)
+    def sum(self, parts: list[Inexact]) -> Inexact:
+        return reduce(lambda a, b: Inexact(a.value + b.value, a.error + b.error), parts)
 
-    def product(self, parts: list[Rounded]) -> Rounded:
-        def times(a: Rounded, b: Rounded) -> Rounded:
+    def product(self, parts: list[Inexact]) -> Inexact:
+        def times(a: Inexact, b: Inexact) -> Inexact:
             error = a.error * (abs(b.value) + b.error) + b.error * abs(a.value)
-            return Rounded(a.value * b.value, error)
+            return Inexact(a.value * b.value, error)
 
         return reduce(times, parts)
 
-    def negative(self, part: Rounded) -> Rounded:
-        return Rounded(-part.value, part.error)
+    def negative(self, part: Inexact) -> Inexact:
+        return Inexact(-part.value, part.error)
 
-    def inverse(self, part: Rounded) -> Rounded:
+    def inverse(self, part: Inexact) -> Inexact:
         size = np.where(abs(part.value) > part.error, abs(part.value), np.nan)
-        return Rounded(np.sign(part.value) / size, part.error / size / (size - part.error))
+        return Inexact(np.sign(part.value) / size, part.error / size / (size - part.error))
 
-    def power(self, base: Rounded, exponent: fmpq) -> Rounded:
+    def power(self, base: Inexact, exponent: fmpq) -> Inexact:
         value, error = self.inverse(base) if exponent < 0 else base
         size = abs(to_float(exponent))
         if exponent.q > 1:  # a base that may be zero is taken to be so
             value = np.where(value < -error, np.nan, np.maximum(value, 0))
         result = value**size + 0 * value
-        return Rounded(result, (abs(value) + error) ** size - abs(result))
+        return Inexact(result, (abs(value) + error) ** size - abs(result))
 
-    def elementary(self, function: Elementary, part: Rounded) -> Rounded:
+    def elementary(self, function: Elementary, part: Inexact) -> Inexact:
         value, error = part
         if function in ("asin", "acos"):
             value = np.where(abs(value) - error > 1, np.nan, value.clip(-1, 1))
@@ -83,17 +83,17 @@ class Estimates(Logic[Rounded, Margin]):
         change = np.fmax(abs(above - image), abs(below - image))
         if function in ("sin", "cos", "tan"):  # the ends of a whole period would agree
             change = np.maximum(change, error)
-        return Rounded(image, change)
+        return Inexact(image, change)
 
-    def absolute(self, part: Rounded) -> Rounded:
-        return Rounded(abs(part.value), part.error)
+    def absolute(self, part: Inexact) -> Inexact:
+        return Inexact(abs(part.value), part.error)
 
-    def extremum(self, op: Extremum, parts: list[Rounded]) -> Rounded:
+    def extremum(self, op: Extremum, parts: list[Inexact]) -> Inexact:
         values, errors = zip(*parts, strict=True)
         best = reduce(np.maximum if op == "max" else np.minimum, values)
-        return Rounded(best, reduce(np.maximum, errors))
+        return Inexact(best, reduce(np.maximum, errors))
 
-    def comparison(self, op: Comparison, left: Rounded, right: Rounded) -> Margin:
+    def comparison(self, op: Comparison, left: Inexact, right: Inexact) -> Margin:
         size = np.where(self.relative, abs(left.value) + abs(right.value) + 1e-300, 1)
         gap, error = (left.value - right.value) / size, (left.error + right.error) / size
         match op:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import time
 from numbers import Real
-from typing import Protocol
+from typing import NamedTuple, Protocol
 
 from certify.kernel.errors import InputError
 
@@ -33,6 +33,10 @@ class Budget:
         """A budget that ends after this part of the remaining time."""
         return Budget(self.remaining() * fraction, self.monitor)
 
+    def muted(self, indent: str = "") -> Budget:
+        """The same time for a side question, whose offers are no answers to the main one."""
+        return Budget(self.remaining(), self.monitor and _Muted(self.monitor, indent))
+
     def check(self, heavy: bool = False) -> None:
         """Call this often, and with `heavy` before a native call that may run for over 0.2 s."""
         if self.remaining() <= 0:
@@ -53,6 +57,20 @@ class Budget:
         """Name the picklable result to give if the search is stopped from now on."""
         if self.monitor:
             self.monitor.offer(result)
+
+
+class _Muted(NamedTuple):
+    monitor: Monitor
+    indent: str
+
+    def tick(self, heavy: bool) -> None:
+        self.monitor.tick(heavy)
+
+    def report(self, stage: str) -> None:
+        self.monitor.report(self.indent + stage)
+
+    def offer(self, result: object) -> None:
+        """Dropped."""
 
 
 def require_time_limit(time_limit: object) -> float:

@@ -1,6 +1,6 @@
 """Exact arithmetic on real algebraic numbers.
 
-A value stays in one number field until a root leaves it. From there on it is a `Radical`,
+A value stays in one number field until a root leaves it. From there on it is a `RadicalValue`,
 whose sign comes from ball arithmetic. A radical is zero when its ball lies below the separation
 bound of Burnikel, Funke, Mehlhorn, Schirra and Schmitt.
 """
@@ -27,7 +27,7 @@ class Undecided(ArithmeticError):
     """A sign needs more than the highest precision."""
 
 
-class Radical:
+class RadicalValue:
     """A real number U/L, for algebraic integers whose conjugates are below 2^upper and 2^lower.
 
     U and L lie in the number field, extended by the `roots`, each given as (number, order).
@@ -50,7 +50,7 @@ class Radical:
         return self.balls[bits]
 
 
-Value = fmpq | fmpq_poly | Radical
+Value = fmpq | fmpq_poly | RadicalValue
 
 
 class Algebraic:
@@ -87,8 +87,8 @@ class Algebraic:
         element %= self.field.minimal
         return element if element.degree() > 0 else element[0]
 
-    def _radical(self, value: Value) -> Radical:
-        if isinstance(value, Radical):
+    def _radical(self, value: Value) -> RadicalValue:
+        if isinstance(value, RadicalValue):
             return value
         element = fmpq_poly([value]) if isinstance(value, fmpq) else value
         # The generator times the leading coefficient of its integer equation is an integer.
@@ -96,11 +96,11 @@ class Algebraic:
         conjugates = root_bound(self.field.minimal).ceil().bit_length() if degree else 0
         upper = element.numer().height_bits() + degree * (leading + conjugates + 1)
         lower = element.denom().bit_length() + degree * leading
-        return Radical(lambda bits: self.field.ball(element, bits), upper, lower)
+        return RadicalValue(lambda bits: self.field.ball(element, bits), upper, lower)
 
     def sum(self, parts: list[Value]) -> Value:
         plain = self._reduced(reduce(add, _plain(parts), fmpq(0)))
-        radicals = [value for value in parts if isinstance(value, Radical)]
+        radicals = [value for value in parts if isinstance(value, RadicalValue)]
         if not radicals:
             return plain
         radicals.append(self._radical(plain))
@@ -110,7 +110,7 @@ class Algebraic:
 
     def product(self, parts: list[Value]) -> Value:
         plain = self._reduced(reduce(mul, _plain(parts), fmpq(1)))
-        radicals = [value for value in parts if isinstance(value, Radical)]
+        radicals = [value for value in parts if isinstance(value, RadicalValue)]
         if not radicals or plain == 0:
             return plain
         radicals.append(self._radical(plain))
@@ -128,8 +128,10 @@ class Algebraic:
     def inverse(self, part: Value) -> Value:
         if not self.sign(part):
             raise Undefined
-        if isinstance(part, Radical):
-            return Radical(lambda bits: 1 / part.ball(bits), part.lower, part.upper, part.roots)
+        if isinstance(part, RadicalValue):
+            return RadicalValue(
+                lambda bits: 1 / part.ball(bits), part.lower, part.upper, part.roots
+            )
         return 1 / part if isinstance(part, fmpq) else self.field.inverse(part)
 
     def _root(self, value: Value, order: int) -> Value:
@@ -147,16 +149,18 @@ class Algebraic:
             base = self._radical(value)
             upper = (base.upper + (order - 1) * base.lower) // order + 1
             roots = base.roots | {(len(self.roots), order)}
-            self.roots[key] = Radical(lambda b: base.ball(b).root(order), upper, base.lower, roots)
+            self.roots[key] = RadicalValue(
+                lambda b: base.ball(b).root(order), upper, base.lower, roots
+            )
         return self.roots[key]
 
 
 def _plain(values: list[Value]) -> Iterator[fmpq | fmpq_poly]:
-    return (value for value in values if not isinstance(value, Radical))
+    return (value for value in values if not isinstance(value, RadicalValue))
 
 
 def _combine(
-    op: Callable[[arb, arb], arb], parts: list[Radical], upper: int, lower: int
-) -> Radical:
+    op: Callable[[arb, arb], arb], parts: list[RadicalValue], upper: int, lower: int
+) -> RadicalValue:
     roots = frozenset().union(*(part.roots for part in parts))
-    return Radical(lambda bits: reduce(op, [p.ball(bits) for p in parts]), upper, lower, roots)
+    return RadicalValue(lambda bits: reduce(op, [p.ball(bits) for p in parts]), upper, lower, roots)

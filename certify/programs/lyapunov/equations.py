@@ -21,7 +21,7 @@ _KEYWORD = re.compile(r"(?i)(region|given|equilibrium|function)\b\s*:?(?!\s*['=]
 
 
 @dataclass
-class Written:
+class WrittenSystem:
     """The arguments of `lyapunov`, as text."""
 
     rates: dict[str, str] = field(default_factory=dict)
@@ -49,9 +49,12 @@ class Written:
         self.rates[name] = rate
 
 
-def parse(text: str, origin: str, limits: Limits) -> Written:
-    """Written, a JSON object of rates, or the matrix A of the linear system x' = A x."""
-    text, equations = re.sub(r"(?i)^sep=.$", "", visible(text), flags=re.M), Written()  # Excel's
+def parse(text: str, origin: str, limits: Limits) -> WrittenSystem:
+    """WrittenSystem, a JSON object of rates, or the matrix A of the linear system x' = A x."""
+    text, equations = (
+        re.sub(r"(?i)^sep=.$", "", visible(text), flags=re.M),
+        WrittenSystem(),
+    )  # Excel's
     if re.match(r'\s*\{\s*"', text) and not re.search(r"\[\s*\[", text):
         try:
             with bounded_stack():
@@ -94,10 +97,10 @@ def _is_matrix(lines: Sequence[str]) -> bool:
     return not lines or not _is_entry(lines[-1]) or bool(entries)
 
 
-def _linear(rows: Sequence[Sequence[fmpq]]) -> Written:
+def _linear(rows: Sequence[Sequence[fmpq]]) -> WrittenSystem:
     names = fresh_vector(len(rows), stem="x")
     basis = [monomial([x]) for x in names]
-    return Written({x: str(combine(row, basis)) for x, row in zip(names, rows, strict=True)})
+    return WrittenSystem({x: str(combine(row, basis)) for x, row in zip(names, rows, strict=True)})
 
 
 def point(text: str) -> dict[str, str] | list[str]:

@@ -3,12 +3,10 @@
 from __future__ import annotations
 
 from numbers import Real
-from typing import Any, TypeVar
+from typing import Any
 
 from certify.kernel.errors import InputError
 from certify.runtime.budget import Budget
-
-T = TypeVar("T")
 
 
 class Printed:
@@ -26,21 +24,4 @@ def require_tolerance(tolerance: object) -> float:
 
 def quiet(budget: Budget, share: float = 1) -> Budget:
     """A part of the budget for a side question, whose offers are no answers to the main one."""
-    part = budget.share(share)
-    part.monitor = budget.monitor and _Silent(budget)
-    return part
-
-
-class _Silent:
-    def __init__(self, budget: Budget) -> None:
-        assert budget.monitor is not None
-        self.monitor = budget.monitor
-
-    def tick(self, heavy: bool) -> None:
-        self.monitor.tick(heavy)
-
-    def report(self, stage: str) -> None:
-        self.monitor.report(f"  {stage}")
-
-    def offer(self, result: object) -> None:
-        """Dropped."""
+    return budget.share(share).muted("  ")
