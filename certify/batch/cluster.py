@@ -8,16 +8,16 @@ from importlib import import_module
 from itertools import islice
 from typing import Any
 
-from certify.batch.local import Pool, memory_share
+from certify.batch.local import WorkerPool, memory_share
 from certify.batch.outcome import Assignment, RowResult, checked, lost
 from certify.kernel.errors import InputError
 
 _CONNECT = 10  # seconds
-_idle: dict[int | None, list[Pool]] = {}  # on a Dask worker, by memory limit
+_idle: dict[int | None, list[WorkerPool]] = {}  # on a Dask worker, by memory limit
 
 
 class Cluster:
-    """Like `Pool`. `jobs` bounds the rows in flight; by default they follow the cluster's size."""
+    """Like `WorkerPool`. `jobs` bounds the rows in flight, or else the cluster's size does."""
 
     def __init__(self, address: str, jobs: int | None, memory_limit: int | None) -> None:
         try:
@@ -88,7 +88,7 @@ def _solve(task: Assignment, memory_limit: int | None) -> RowResult:
         pool = idle.pop()
     except IndexError:
         threads = import_module("distributed").get_worker().state.nthreads
-        pool = Pool(1, memory_limit or memory_share(threads))
+        pool = WorkerPool(1, memory_limit or memory_share(threads))
     try:
         ((_, outcome),) = pool.run([task])
     except BaseException:

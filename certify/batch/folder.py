@@ -17,7 +17,7 @@ from typing import IO, Any
 
 from certify import files
 from certify.batch.outcome import Assignment, RowResult, RowStatus
-from certify.batch.rows import Row
+from certify.batch.rows import BatchRow
 from certify.kernel.errors import InputError
 
 FORMAT = "certify-batch/1"
@@ -39,7 +39,7 @@ def results(folder: str | os.PathLike[str]) -> Iterator[Record]:
     return (record for _, record in _records(path))
 
 
-class Folder:
+class BatchFolder:
     """`offsets` has each row's id, in the order of the rows, with the place of its result."""
 
     def __init__(self, path: Path) -> None:
@@ -61,7 +61,7 @@ class Folder:
                 ) from None
             yield
 
-    def enrol(self, row: Row) -> str:
+    def enrol(self, row: BatchRow) -> str:
         """Give a row its id, which changes whenever the row does."""
         content = [row.name, "" if row.complaint else row.goal, row.text, row.given]
         key = _digest(json.dumps(content).encode())[:20]

@@ -36,7 +36,7 @@ def memory_share(jobs: int) -> int:
     return max(free // jobs, min(free, 4 * 2**30), 2**30)
 
 
-class Pool:
+class WorkerPool:
     """Workers start when there is a row for them, and stay until `close`."""
 
     def __init__(

@@ -9,7 +9,7 @@ from importlib import import_module
 from typing import Any, NamedTuple
 
 from certify import language
-from certify.batch.rows import Goal, Row
+from certify.batch.rows import BatchRow, Goal
 from certify.calls import warned
 from certify.certificate.theorem import check_contents, is_answer
 from certify.kernel.errors import InputError, InvalidCertificate, Limits
@@ -32,7 +32,7 @@ class RowStatus(StrEnum):
 
 class Assignment(NamedTuple):
     key: str
-    row: Row
+    row: BatchRow
     time_limit: float
     limits: Limits
     strict: bool = False

@@ -35,7 +35,7 @@ _LATEX_AS_ESCAPE = re.compile(
 )
 
 
-class Row(NamedTuple):
+class BatchRow(NamedTuple):
     name: str
     goal: Goal = "prove"
     text: str = ""  # the claim, the objective or the Lean theorem
@@ -44,8 +44,11 @@ class Row(NamedTuple):
     doubts: tuple[str, ...] = ()
 
 
-def read_rows(source: Source, limits: Limits, unused: dict[str, bool]) -> Iterator[Row]:
+def read_rows(
+    source: Source, limits: Limits, unused: dict[str, bool] | None = None
+) -> Iterator[BatchRow]:
     """`unused` gets each key that was not used, and whether one of its values is a formula."""
+    unused = {} if unused is None else unused
     for number, (line, entry) in enumerate(_entries(source, limits), 1):
         name = f"row-{number}"
         try:
@@ -54,7 +57,7 @@ def read_rows(source: Source, limits: Limits, unused: dict[str, bool]) -> Iterat
             with doubts.collect() as found:
                 row = _row(name, fields, limits)
         except InputError as error:
-            yield Row(name, complaint=f"line {line}: {error}" if line else str(error))
+            yield BatchRow(name, complaint=f"line {line}: {error}" if line else str(error))
             continue
         for key, value in fields.items():
             unused[key] = unused.get(key, False) or _has_formula(value)
@@ -109,7 +112,7 @@ def _theorem_name(fields: dict[str, Any], limits: Limits) -> str:
     return ""
 
 
-def _row(name: str, fields: dict[str, Any], limits: Limits) -> Row:
+def _row(name: str, fields: dict[str, Any], limits: Limits) -> BatchRow:
     """Takes the keys that it uses out of `fields`."""
     goal, text = _target(fields)
     given = _givens(fields)
@@ -117,7 +120,7 @@ def _row(name: str, fields: dict[str, Any], limits: Limits) -> Row:
         raise InputError(f'"{goal}" must be a text, and "given" a text or a list of texts')
     if goal == "prove" and isinstance(text, str) and lean.is_lean(text):
         header = fields.pop("header") if isinstance(fields.get("header"), str) else ""
-        return Row(name, goal, f"{header}\n{text}".lstrip("\n"), tuple(given))
+        return BatchRow(name, goal, f"{header}\n{text}".lstrip("\n"), tuple(given))
     names = fields.get("variables", "")
     names = " ".join(map(str, names)) if isinstance(names, list | tuple) else str(names).strip()
     if _NAMES.fullmatch(names):
@@ -127,7 +130,7 @@ def _row(name: str, fields: dict[str, Any], limits: Limits) -> Row:
         _, text, given = language.task(goal, text, given, limits)
     if any(_LATEX_AS_ESCAPE.search(part) for part in (text, *given)):
         raise InputError("a LaTeX command was read as an escape; write each backslash twice")
-    return Row(name, goal, text, tuple(given))
+    return BatchRow(name, goal, text, tuple(given))
 
 
 def _target(fields: dict[str, Any]) -> tuple[Goal, Any]:

@@ -17,10 +17,10 @@ from typing import IO
 
 from certify import files
 from certify.batch.cluster import Cluster
-from certify.batch.folder import RESULTS, Folder, Record
-from certify.batch.local import Pool, cores, memory_share
+from certify.batch.folder import RESULTS, BatchFolder, Record
+from certify.batch.local import WorkerPool, cores, memory_share
 from certify.batch.outcome import Assignment, RowStatus, failed
-from certify.batch.rows import Row, Source, read_rows
+from certify.batch.rows import BatchRow, Source, read_rows
 from certify.kernel.errors import InputError, Limits
 from certify.language import doubts
 from certify.language.source import brief
@@ -76,13 +76,13 @@ def run(
     for name, value in (("jobs", jobs), ("memory_limit", memory_limit)):
         if value is not None and (type(value) is not int or value < 1):
             raise InputError(f"{name} must be a positive whole number, not {value!r}")
-    output = Folder(Path(folder))
+    output = BatchFolder(Path(folder))
     if isinstance(rows, str | PathLike) and output.journal.exists():
         files.require_writable(output.journal, inputs=[rows])
     # The rows wait on disk, so that memory does not grow with them.
     with tempfile.TemporaryFile() as spool:
         unused = _enrol(rows, output, spool, limits, strict)
-        template = Assignment("", Row(""), seconds, limits, strict, save)
+        template = Assignment("", BatchRow(""), seconds, limits, strict, save)
         with output.opened(), closing(_workers(jobs, memory_limit, scheduler)) as workers:
             retired = output.resume(partial(_reusable, template))
             resumed, began = output.counts.total(), time.monotonic()
@@ -101,7 +101,7 @@ def run(
 
 
 def _enrol(
-    rows: Source, output: Folder, spool: IO[bytes], limits: Limits, strict: bool
+    rows: Source, output: BatchFolder, spool: IO[bytes], limits: Limits, strict: bool
 ) -> tuple[str, ...]:
     """Read all the rows, before the folder is touched. Returns the keys that were not used."""
     unused: dict[str, bool] = {}
@@ -121,14 +121,16 @@ def _enrol(
     return tuple(unused)
 
 
-def _workers(jobs: int | None, memory_limit: int | None, scheduler: str | None) -> Pool | Cluster:
+def _workers(
+    jobs: int | None, memory_limit: int | None, scheduler: str | None
+) -> WorkerPool | Cluster:
     if scheduler is not None:
         return Cluster(scheduler, jobs, memory_limit)
     jobs = jobs or cores()
-    return Pool(jobs, memory_limit or memory_share(jobs))
+    return WorkerPool(jobs, memory_limit or memory_share(jobs))
 
 
-def _tasks(spool: IO[bytes], output: Folder, template: Assignment) -> Iterator[Assignment]:
+def _tasks(spool: IO[bytes], output: BatchFolder, template: Assignment) -> Iterator[Assignment]:
     spool.seek(0)
     for _ in range(len(output.offsets)):
         key, row = pickle.load(spool)

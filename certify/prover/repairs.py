@@ -100,7 +100,7 @@ def _with_real_types(theorem: Translation) -> tuple[str, list[str]]:
 
 
 def _with_hypotheses(theorem: Translation, conditions: Iterable[Node]) -> tuple[str, list[str]]:
-    source, (colon, conclusion) = theorem.source, theorem.outline
+    source, (colon, conclusion) = theorem.source, theorem.insertions
     texts = list(dict.fromkeys(_hypothesis(theorem, condition) for condition in conditions))
     if not theorem.intros:
         names = (name for k in count(1) if (name := f"hr{k}") not in source)

@@ -16,7 +16,7 @@ from certify.kernel.errors import Limits
 from certify.kernel.statement import Statement
 from certify.kernel.syntax import Node
 from certify.language.lean import Translation
-from certify.language.lean.conventions import Case, Plain
+from certify.language.lean.conventions import AtPoint, Plain
 from certify.language.lean.typed import Numbers
 from certify.points.refute import counterexample
 from certify.prover.decision import CONTRADICTORY, decide, refutation
@@ -33,7 +33,7 @@ _VACUITY_SECONDS = 0.5
 
 
 class Verdict(NamedTuple):
-    """`failing` is that of the counterexample's `Case`: empty unless it needs a convention."""
+    """`failing` is that of the counterexample's `AtPoint`: empty unless it needs a convention."""
 
     result: Result
     failing: dict[Node, tuple[Node, Node]]
@@ -63,7 +63,7 @@ def at_point(theorem: Translation, point: Point, limits: Limits, budget: Budget)
     point = _restricted(point, list(theorem.variables))
     rational = {x for x, variable in theorem.variables.items() if variable.kind is Numbers.RATIONAL}
     with suppress(Undecided, Undefined):
-        case = Case(point)
+        case = AtPoint(point)
         problem = expand(case.statement(theorem.given, theorem.claim), limits, budget)
         if rational <= point.rationals.keys() and refutes(problem, point):
             notes = [f"{x} is {v.lean}" for x, v in theorem.variables.items() if x != v.lean]
@@ -105,7 +105,7 @@ def _suspects(theorem: Translation, limits: Limits, budget: Budget) -> Iterator[
     for point in islice(_small_points(list(theorem.variables)), _POINTS):
         budget.check()
         with suppress(Undecided, Undefined):
-            case = Case(point)
+            case = AtPoint(point)
             if all(map(case.holds, theorem.given)):
                 if not case.holds(theorem.claim):
                     yield point

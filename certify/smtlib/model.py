@@ -25,7 +25,7 @@ _HEADS = {"pi": "real.pi", "negative": "-", "inverse": "/ 1.0", "pow": "^"}
 _ZERO = fmpq(0)
 
 
-class Model:
+class ScriptModel:
     """Values for the declared names, and for each x/0 or sqrt(-1) that the script computes.
 
     Raises `Undecided` if a sign cannot be settled.

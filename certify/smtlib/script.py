@@ -80,7 +80,7 @@ class Query(NamedTuple):
     requests: list[dict[str, int] | str]  # for each `get-value`, its terms or its error
 
 
-class _Level(NamedTuple):
+class _Pushed(NamedTuple):
     """What a `pop` goes back to. One entry stands for all the levels of one `push`."""
 
     levels: int
@@ -121,7 +121,7 @@ class _Session:
         self.signature = Signature(self.graph)
         self.assertions: list[int] = []
         self.objective: Optimand | None = None
-        self.stack: list[_Level] = []
+        self.stack: list[_Pushed] = []
         self.global_declarations = False
 
     def command(self, command: Bracket) -> None:
@@ -171,7 +171,7 @@ class _Session:
             case "push":
                 sizes = tuple(map(len, self.scopes()))
                 self.stack.append(
-                    _Level(_levels(parts[0]), len(self.assertions), self.objective, sizes)
+                    _Pushed(_levels(parts[0]), len(self.assertions), self.objective, sizes)
                 )
             case "pop":
                 self.pop(parts[0])
@@ -179,7 +179,7 @@ class _Session:
                 self.reset()
             case "reset-assertions":
                 self.stack = []
-                self.restore(_Level(0, 0, None, (0, 0, 0)))
+                self.restore(_Pushed(0, 0, None, (0, 0, 0)))
 
     def check(self, assumptions: list[int]) -> None:
         variables, assertions = dict(self.signature.variables), self.assertions + assumptions
@@ -214,7 +214,7 @@ class _Session:
                 self.stack.append(top._replace(levels=top.levels - levels))
             levels -= top.levels
 
-    def restore(self, level: _Level) -> None:
+    def restore(self, level: _Pushed) -> None:
         del self.assertions[level.assertions :]
         self.objective = level.objective
         if not self.global_declarations:

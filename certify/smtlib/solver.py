@@ -21,7 +21,7 @@ from certify.results import Result, Status, exact_text
 from certify.runtime.budget import Budget, OutOfTime
 from certify.runtime.guard import TIMED_OUT, Stopped
 from certify.runtime.stages import stage
-from certify.smtlib.model import Model, numeral
+from certify.smtlib.model import ScriptModel, numeral
 from certify.smtlib.script import Optimand, Query, read_script
 from certify.smtlib.search.rivals import rivals
 from certify.smtlib.translation import Encoding, translate
@@ -162,7 +162,7 @@ def _with_model(query: Query, encoding: Encoding, result: Result, budget: Budget
         budget.check(heavy=True)
     try:
         with stage("check"):
-            model = Model(query, encoding.names, point)
+            model = ScriptModel(query, encoding.names, point)
     except Undecided:
         return _unknown(result.statement, "a sign could not be settled at the solution found")
     if not model.satisfies_script():

@@ -15,7 +15,7 @@ import certify
 from certify import InputError, Limits, batch
 from certify.batch import local, runner
 from certify.batch.outcome import Assignment, RowResult, checked, solve
-from certify.batch.rows import Row
+from certify.batch.rows import BatchRow
 from certify.cli import main
 
 TRUE = {"name": "true", "prove": "x^2 + 1 >= 2*x"}
@@ -76,11 +76,11 @@ def test_a_crash_a_hang_and_an_overrun_cost_one_row_each(monkeypatch):
     names = ["hang", "crash", "memory", "threads", "true"]
     tasks = [
         Assignment(
-            name, Row(name, "prove", TRUE["prove"]), 0.01 if name == "hang" else 60, Limits()
+            name, BatchRow(name, "prove", TRUE["prove"]), 0.01 if name == "hang" else 60, Limits()
         )
         for name in names
     ]
-    with closing(local.Pool(2, 10**9, faulty_work.work)) as pool:
+    with closing(local.WorkerPool(2, 10**9, faulty_work.work)) as pool:
         ended = {task.key: outcome.fields for task, outcome in pool.run(tasks)}
     assert [ended[name]["status"] for name in names] == [*["unknown"] * 3, "1", "proved"]
     for name, cause in zip(names, ["time limit", "SIGSEGV", "memory"], strict=False):
@@ -192,7 +192,7 @@ def test_the_exit_status_is_that_of_the_worst_row(tmp_path, workers, capsys):
 
 def test_the_client_rejects_what_a_certificate_does_not_show():
     def task(goal, text):
-        return Assignment("", Row("a", goal, text, ("-1 <= x <= 1",)), 60, Limits())
+        return Assignment("", BatchRow("a", goal, text, ("-1 <= x <= 1",)), 60, Limits())
 
     proof, bound = task("prove", "x^2 <= 1"), task("minimize", "x/2")
     proved, bounded = solve(proof), solve(bound)
@@ -247,10 +247,10 @@ def test_answers_are_saved_for_refuted_rows_too(workers, tmp_path):
 
 
 def test_an_answer_from_the_cluster_must_be_about_its_row():
-    task = Assignment("", Row("a", "prove", "x^2 >= x"), 10, Limits(), save=True)
+    task = Assignment("", BatchRow("a", "prove", "x^2 >= x"), 10, Limits(), save=True)
     found = solve(task)
     assert found.answer and checked(task, found) == found
-    other = task._replace(row=Row("a", "prove", "x^2 >= 0"))
+    other = task._replace(row=BatchRow("a", "prove", "x^2 >= 0"))
     assert checked(other, found).fields["status"] == "error"
 
 

@@ -4,13 +4,13 @@ import pytest
 import sympy
 
 from certify import InputError, Limits
-from certify.batch.rows import Row, read_rows
+from certify.batch.rows import BatchRow, read_rows
 
 OBJECTS = [
     {"name": "café", "given": ["x >= 1"], "prove": "x² >= x"},
     {"maximize": "-x^2", "source": "ignored"},
 ]
-ROWS = [Row("café", "prove", "x² >= x", ("x >= 1",)), Row("row-2", "maximize", "-x^2")]
+ROWS = [BatchRow("café", "prove", "x² >= x", ("x >= 1",)), BatchRow("row-2", "maximize", "-x^2")]
 LINES = [json.dumps(each, ensure_ascii=False) for each in OBJECTS]
 
 
@@ -18,7 +18,7 @@ LINES = [json.dumps(each, ensure_ascii=False) for each in OBJECTS]
 def read(tmp_path):
     def rows(text, encoding="utf-8"):
         (tmp_path / "rows").write_bytes(text.encode(encoding))
-        return list(read_rows(tmp_path / "rows", Limits(), {}))
+        return list(read_rows(tmp_path / "rows", Limits()))
 
     return rows
 
@@ -68,16 +68,16 @@ def test_a_bad_line_costs_only_itself(read, line, complaint):
 
 
 def test_numbers_stay_exact(read):
-    assert read('{"name": 7, "minimize": 0.10}') == [Row("7", "minimize", "0.10")]
+    assert read('{"name": 7, "minimize": 0.10}') == [BatchRow("7", "minimize", "0.10")]
 
 
 def test_rows_from_python():
     x = sympy.Symbol("x")
-    good, bad = read_rows([{"prove": x**2 >= x, "given": x >= 1}, "x > 0"], Limits(), {})
-    assert good == Row("row-1", "prove", "x^2 >= x", ("x >= 1",))
+    good, bad = read_rows([{"prove": x**2 >= x, "given": x >= 1}, "x > 0"], Limits())
+    assert good == BatchRow("row-1", "prove", "x^2 >= x", ("x >= 1",))
     assert "dictionary" in bad.complaint
     with pytest.raises(InputError, match="iterable of dictionaries"):
-        list(read_rows(OBJECTS[0], Limits(), {}))
+        list(read_rows(OBJECTS[0], Limits()))
 
 
 @pytest.mark.parametrize(
@@ -96,14 +96,14 @@ def test_tables_as_people_save_them(read, text):
 def test_a_comma_outside_quotes_costs_its_row(read):
     bad, good = read('name,prove\na,max(x, y) >= x\nb,"max(x, y) >= x"')
     assert bad.complaint.startswith("line 2: the row has more cells")
-    assert good == Row("b", "prove", "max(x, y) >= x")
+    assert good == BatchRow("b", "prove", "max(x, y) >= x")
 
 
 def test_missing_values_of_pandas(read):
     nan = float("nan")
     record = {"name": nan, "given": nan, "prove": nan, "minimize": "x^2"}
-    assert list(read_rows([record], Limits(), {})) == [Row("row-1", "minimize", "x^2")]
-    assert read(json.dumps(record)) == [Row("row-1", "minimize", "x^2")]
+    assert list(read_rows([record], Limits())) == [BatchRow("row-1", "minimize", "x^2")]
+    assert read(json.dumps(record)) == [BatchRow("row-1", "minimize", "x^2")]
 
 
 @pytest.mark.parametrize(
@@ -131,11 +131,11 @@ def test_what_is_not_used_is_told():
 
 
 def test_a_line_break_before_the_variable_e_is_no_escape():
-    assert not next(read_rows([{"prove": "x^2 +\ne^2 >= 0"}], Limits(), {})).complaint
+    assert not next(read_rows([{"prove": "x^2 +\ne^2 >= 0"}], Limits())).complaint
 
 
 @pytest.mark.parametrize("key", ["prove", "lean", "formal_statement"])
 def test_a_row_may_hold_a_lean_theorem(key):
     theorem = "theorem t (x : ℝ) : sqrt x ≥ 0 := by sorry"
-    (row,) = read_rows([{key: theorem, "header": "open Real"}], Limits(), {})
-    assert row == Row("t", "prove", f"open Real\n{theorem}")
+    (row,) = read_rows([{key: theorem, "header": "open Real"}], Limits())
+    assert row == BatchRow("t", "prove", f"open Real\n{theorem}")

@@ -14,7 +14,7 @@ from certify.algebra.fields import real_fields
 from certify.algebra.numbers import Point
 from certify.kernel.statement import Problem
 from certify.runtime.budget import Budget
-from certify.smtlib.model import Model
+from certify.smtlib.model import ScriptModel
 from certify.smtlib.script import read_script
 from certify.smtlib.translation import statements, translate
 
@@ -34,7 +34,7 @@ def givens(text):
 def model(text, solution):
     script = read(text)
     solution = solution if isinstance(solution, Point) else Point.rational(solution)
-    return Model(script, translate(script).names, solution)
+    return ScriptModel(script, translate(script).names, solution)
 
 
 @pytest.mark.parametrize(
@@ -89,7 +89,7 @@ def test_random_scripts_and_their_translations_are_equisatisfiable():
             assert answer == expected, text
             compared[answer] += 1
         if solution is not None:
-            found = Model(script, names, Point.rational(solution))
+            found = ScriptModel(script, names, Point.rational(solution))
             assert found.satisfies_script(), text
             assert random_scripts.z3_accepts(text, str(found)), text
     assert min(compared["sat"], compared["unsat"]) >= 20

@@ -87,7 +87,7 @@ def commands(text: str) -> Iterator[Command]:
 def declarations(text: str, limits: Limits) -> list[Declaration]:
     """The theorems of a file, in order. Their statements are not read yet."""
     limits.require("size", len(text))
-    text, context = visible(text), _Context()
+    text, context = visible(text), _FileScope()
     found, line, counted, size = [], 1, 0, 0
     for command in commands(text):
         if command.role == "theorem":
@@ -103,7 +103,7 @@ def declarations(text: str, limits: Limits) -> list[Declaration]:
     return found
 
 
-class _Context:
+class _FileScope:
     """The commands in force, by section, and the names that the file has defined."""
 
     def __init__(self) -> None:

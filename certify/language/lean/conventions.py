@@ -1,6 +1,6 @@
 """Lean's values where ours have none: 1/0 and log 0 are 0, and so is the root of -1.
 
-A `Rewriting` takes trees in Lean's meaning to trees that have the same value in ours.
+A `Rewriter` takes trees in Lean's meaning to trees that have the same value in ours.
 """
 
 from __future__ import annotations
@@ -32,7 +32,7 @@ from certify.terms import trees
 from certify.terms.evaluation import Evaluation
 
 
-class Rewriting(ABC):
+class Rewriter(ABC):
     """`definitions` are the givens that the new trees need."""
 
     def __init__(self) -> None:
@@ -56,14 +56,14 @@ class Rewriting(ABC):
         """An operation with a side condition, before and after its arguments were rewritten."""
 
 
-class Plain(Rewriting):
+class Plain(Rewriter):
     """Covers the points at which no convention is needed."""
 
     def partial(self, old: Node, new: Node) -> Node:
         return new
 
 
-class Total(Rewriting):
+class Total(Rewriter):
     """Covers every point. A term stays plain only if the kernel accepts that it is defined.
 
     `open` has the side conditions, in Lean's meaning, that the hypotheses do not make evident.
@@ -146,7 +146,7 @@ class Total(Rewriting):
         return Node("variable", name=name)
 
 
-class Case(Rewriting):
+class AtPoint(Rewriter):
     """Covers the points that need the same conventions as this one.
 
     `failing` has the side conditions that fail here, each with the term that needed it and the

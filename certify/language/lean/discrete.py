@@ -14,11 +14,11 @@ from certify.language import pace
 from certify.language.doubts import doubt
 from certify.language.lean.parser import SUPPORTED, Syntax
 from certify.language.lean.typed import (
+    BoundName,
     Builtin,
     Compared,
     Fin,
     Kind,
-    Local,
     Numbers,
     Proposition,
     Value,
@@ -35,10 +35,10 @@ class Collapse(NamedTuple):
     text: str  # such as "1/3 is the natural number 0"
 
 
-class Arithmetic:
+class IntegerArithmetic:
     def __init__(self, source: Source, limits: Limits) -> None:
         self.source, self.limits = source, limits
-        self.indices: dict[Local, fmpz] = {}
+        self.indices: dict[BoundName, fmpz] = {}
         self.collapses: dict[tuple[int, int], Collapse] = {}
         self.steps = 0
 
@@ -63,15 +63,15 @@ class Arithmetic:
             raise self.error(cast.syntax, cause, "Lean would refuse this too.")
         return cast.args[0]
 
-    def is_index(self, binder: Local | Proposition) -> bool:
+    def is_index(self, binder: BoundName | Proposition) -> bool:
         """Whether the binder runs through finitely many values."""
-        if not isinstance(binder, Local) or binder.domain is not None:
+        if not isinstance(binder, BoundName) or binder.domain is not None:
             return False
         kind, ceiling = binder.slot.final(), binder.ceiling
         is_capped = ceiling is not None and kind is ceiling.slot.final() is Numbers.NATURAL
         return binder.span is not None or isinstance(kind, Fin) or is_capped
 
-    def each(self, *binders: Local) -> Iterator[None]:
+    def each(self, *binders: BoundName) -> Iterator[None]:
         """Bind the indices to each choice of values in turn."""
         if not binders:
             yield

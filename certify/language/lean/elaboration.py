@@ -18,13 +18,13 @@ from certify.language.lean.parser import SUPPORTED, Binder, Syntax
 from certify.language.lean.printing import lean_name
 from certify.language.lean.typed import (
     KINDS,
+    BoundName,
     Builtin,
     Compared,
     Compound,
     Connective,
     Fin,
     Kind,
-    Local,
     Numbers,
     Proposition,
     Quantified,
@@ -76,8 +76,8 @@ class Environment(NamedTuple):
 class Elaborator:
     def __init__(self, source: Source, environment: Environment) -> None:
         self.source, self.environment = source, environment
-        self.scope: dict[str, Local | None] = {}  # None for a hypothesis
-        self.unbound: dict[str, Local] = {}
+        self.scope: dict[str, BoundName | None] = {}  # None for a hypothesis
+        self.unbound: dict[str, BoundName] = {}
 
     def error(self, at: Syntax, cause: str, fix: str = SUPPORTED) -> InputError:
         return self.source.error(at.start, at.end, cause, fix)
@@ -113,8 +113,8 @@ class Elaborator:
                 raise self.unsupported(syntax, "a proposition")
 
     @contextmanager
-    def bound(self, binders: Sequence[Binder]) -> Iterator[tuple[Local | Proposition, ...]]:
-        outer, found = dict(self.scope), list[Local | Proposition]()
+    def bound(self, binders: Sequence[Binder]) -> Iterator[tuple[BoundName | Proposition, ...]]:
+        outer, found = dict(self.scope), list[BoundName | Proposition]()
         for name, kind, predicate in binders:
             if kind and not is_type(kind):
                 found.append(self.proposition(kind))
@@ -132,15 +132,15 @@ class Elaborator:
         yield tuple(found)
         self.scope = outer
 
-    def local(self, name: Syntax, kind: Syntax | None) -> Local:
+    def local(self, name: Syntax, kind: Syntax | None) -> BoundName:
         if kind is None or kind.form != "→":
-            return Local(name, Slot(kind and self.kind(kind)))
+            return BoundName(name, Slot(kind and self.kind(kind)))
         domain, image = map(self.kind, kind.args)
         if not isinstance(domain, Fin) and domain is not Numbers.NATURAL:
             raise self.error(
                 kind, f"`{name.text}` is a function on {domain}, which is not supported"
             )
-        return Local(name, Slot(image), domain)
+        return BoundName(name, Slot(image), domain)
 
     def kind(self, syntax: Syntax) -> Kind:
         if syntax.form == "name" and syntax.text in KINDS.keys() - self.environment.defined:
@@ -265,7 +265,7 @@ class Elaborator:
     def big_operator(self, syntax: Syntax, op: Literal["∑", "∏"], expected: Slot | None) -> Value:
         with self.bound(syntax.binders) as binders:
             body = self.value(syntax.args[0], expected)
-        indices = tuple(each for each in binders if isinstance(each, Local))
+        indices = tuple(each for each in binders if isinstance(each, BoundName))
         if len(indices) < len(binders):
             raise self.error(syntax, f"`{op}` is supported over Finset.range, Finset.Icc and Fin n")
         return Value(op, syntax, body.slot, (body,), indices)
@@ -298,13 +298,13 @@ class Elaborator:
             doubt("π is read as Real.pi", "write `open Real`, or Lean takes it for a variable")
         return name == "π" or self.qualified(name) in _FUNCTIONS.keys() - {"Real.pi"}
 
-    def auto_bound(self, name: Syntax) -> Local:
+    def auto_bound(self, name: Syntax) -> BoundName:
         if name.text in ("pi", "_"):
             raise self.unsupported(name, "a number")
         if not self.environment.auto_implicit:
             raise self.error(name, f"`{name.text}` has no binder", f"Add ({name.text} : ℝ).")
         if name.text not in self.unbound:
-            self.unbound[name.text] = Local(name, Slot())
+            self.unbound[name.text] = BoundName(name, Slot())
             taken = f"{name.text} has no binder, so it is one more variable, as by autoImplicit"
             doubt(taken, f"bind it with ({name.text} : ℝ), or write * if it is a product")
         return self.unbound[name.text]

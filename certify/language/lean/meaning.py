@@ -14,15 +14,15 @@ from flint import fmpq
 
 from certify.kernel.errors import Limits, ParseError
 from certify.kernel.syntax import LETTERS, RESERVED, Node, Op
-from certify.language.lean.discrete import Arithmetic
+from certify.language.lean.discrete import IntegerArithmetic
 from certify.language.lean.domains import ONE, ZERO
 from certify.language.lean.parser import SUPPORTED
 from certify.language.lean.typed import (
+    BoundName,
     Builtin,
     Compared,
     Compound,
     Fin,
-    Local,
     Numbers,
     Proposition,
     Quantified,
@@ -52,11 +52,11 @@ class Meaning:
     """`polarity` is 1 where a proposition is claimed, -1 where it is assumed, and 0 under ↔."""
 
     def __init__(self, source: Source, limits: Limits, names: set[str]) -> None:
-        self.limits, self.integers = limits, Arithmetic(source, limits)
+        self.limits, self.integers = limits, IntegerArithmetic(source, limits)
         self.error = self.integers.error
         self.taken = {*RESERVED, *names}
         self.variables: dict[str, Variable] = {}
-        self.instances: dict[Local, dict[int | None, Node]] = {}  # by the index
+        self.instances: dict[BoundName, dict[int | None, Node]] = {}  # by the index
 
     def theorem(self, proposition: Proposition) -> tuple[list[Node], Node]:
         """The hypotheses and the conclusion."""
@@ -107,12 +107,12 @@ class Meaning:
                 return _junction("or", [_junction("and", sides), neither])
 
     def cases(
-        self, at: Quantified, binders: Sequence[Local | Proposition], polarity: int
+        self, at: Quantified, binders: Sequence[BoundName | Proposition], polarity: int
     ) -> Iterator[list[Node]]:
         """Bind the names to each choice of indices in turn, and yield what is assumed there."""
         assumed: list[Node] = []
         for position, binder in enumerate(binders):
-            if not isinstance(binder, Local):
+            if not isinstance(binder, BoundName):
                 assumed.append(self.formula(binder, -polarity if at.is_universal else polarity))
             elif self.integers.is_index(binder):
                 for _ in self.integers.each(binder):

@@ -21,7 +21,7 @@ from certify.language.lean.typed import Numbers, Quantified
 from certify.language.source import Source, brief
 
 
-class Outline(NamedTuple):
+class Insertions(NamedTuple):
     """The places in a theorem's source at which a hypothesis can be added."""
 
     colon: int
@@ -45,7 +45,7 @@ class Translation(NamedTuple):
     variables: dict[str, Variable]
     conditions: tuple[Node, ...]  # where these hold, no convention is needed
     collapses: tuple[Collapse, ...]
-    outline: Outline
+    insertions: Insertions
 
     def printer(self) -> LeanText:
         return LeanText({name: variable.real() for name, variable in self.variables.items()})
@@ -91,7 +91,7 @@ def translate(declaration: Declaration, limits: Limits) -> Translation:
         variables=meaning.variables,
         conditions=tuple(total.open),
         collapses=tuple(meaning.integers.collapses.values()),
-        outline=Outline(colon, conclusion),
+        insertions=Insertions(colon, conclusion),
     )
 
 

@@ -85,7 +85,7 @@ class Slot:
 
 
 @dataclass(eq=False)
-class Local:
+class BoundName:
     """A bound name. With a `domain` it is a family of numbers, such as `x : Fin 3 → ℝ`."""
 
     name: Syntax
@@ -115,7 +115,7 @@ class Value(NamedTuple):
     syntax: Syntax
     slot: Slot
     args: tuple[Value, ...] = ()
-    binders: tuple[Local, ...] = ()  # of a sum or a product; for "local", the name itself
+    binders: tuple[BoundName, ...] = ()  # of a sum or a product; for "local", the name itself
     function: Builtin = "abs"
 
 
@@ -141,7 +141,7 @@ class Quantified(NamedTuple):
 
     is_universal: bool
     syntax: Syntax
-    binders: tuple[Local | Proposition, ...]
+    binders: tuple[BoundName | Proposition, ...]
     body: Proposition
 
 

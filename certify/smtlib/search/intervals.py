@@ -26,7 +26,7 @@ _GAIN = fmpq(1, 20)  # the least relative improvement that is worth a lemma
 _ROUNDS = 4
 
 
-class End(NamedTuple):
+class MonomialBound(NamedTuple):
     """`atom` says that side * (monomial - value) is positive, or nonnegative."""
 
     value: fmpq
@@ -54,7 +54,7 @@ def with_factors(monomials: Iterable[Monomial]) -> list[Monomial]:
 class Box:
     """`lemmas` has those that were derived since the copy was made."""
 
-    def __init__(self, budget: Budget, ends: dict[tuple[Monomial, int], End]) -> None:
+    def __init__(self, budget: Budget, ends: dict[tuple[Monomial, int], MonomialBound]) -> None:
         self.budget, self.ends = budget, dict(ends)
         self.lemmas: list[Lemma] = []
         self.changed: set[Monomial] = set()
@@ -92,9 +92,11 @@ class Box:
         ):
             return
         atom = Atom((monomial(names) - value) * side, ">" if is_strict else ">=")
-        self.keep(names, side, End(value, atom), partial(self.reason, atom, list(premises)))
+        self.keep(
+            names, side, MonomialBound(value, atom), partial(self.reason, atom, list(premises))
+        )
 
-    def keep(self, names: Monomial, side: int, end: End, reason: Reason | None) -> None:
+    def keep(self, names: Monomial, side: int, end: MonomialBound, reason: Reason | None) -> None:
         self.lemmas += [Lemma(end.atom, reason)] if reason else []
         self.ends[names, side] = end
         self.changed.add(names)
@@ -141,7 +143,7 @@ class Box:
                 is_strict = stricts > bool(own and own.atom.relation == ">")
                 if len(terms) == 1 and atom.relation != "=":  # the atom is the bound itself
                     if not self.is_empty and self.is_news(m, side, value, is_strict):
-                        self.keep(m, side, End(value, atom), None)
+                        self.keep(m, side, MonomialBound(value, atom), None)
                 else:
                     others = (end.atom for each, end in known.items() if each != m)
                     self.improve(m, side, value, is_strict, map(premise_of, chain([atom], others)))

@@ -34,7 +34,7 @@ _DEPTH = 120  # of splits, which the kernel's limit on nesting bounds too
 _CORE = 20  # facts, past which a refutation is unlikely to serve again
 
 
-class _Node:
+class _OpenCase:
     """The facts of one case. `stated` are those atoms that are no lemmas."""
 
     def __init__(self, box: Box) -> None:
@@ -45,7 +45,7 @@ class _Node:
         self.ors: list[Or] = []
         self.lemmas: list[Lemma] = []  # of this node alone
 
-    def child(self, facts: Sequence[Fact], split: Or | None) -> _Node:
+    def child(self, facts: Sequence[Fact], split: Or | None) -> _OpenCase:
         node = copy(self)
         node.box, node.bounds = Box(self.box.budget, self.box.ends), dict(self.bounds)
         node.stated, node.equations = list(self.stated), list(self.equations)
@@ -67,10 +67,10 @@ class _Node:
 
 def refute(facts: Sequence[Fact], context: Context) -> Search:
     """Facts with no `or` are left to the caller's own SDPs, if the linear model stands."""
-    return _Solver(facts, context).case(_Node(Box(context.budget, {})), facts)
+    return _LazyProver(facts, context).case(_OpenCase(Box(context.budget, {})), facts)
 
 
-class _Solver:
+class _LazyProver:
     def __init__(self, facts: Sequence[Fact], context: Context) -> None:
         self.context, self.simplex = context, Simplex(context.budget)
         self.nonlinear = with_factors(m for a in atoms_of(facts) for m in a.polynomial.terms)
@@ -78,7 +78,7 @@ class _Solver:
         self.cores: list[tuple[set[Fact], Proof]] = []
         self.activity: Counter[Or] = Counter()
 
-    def case(self, parent: _Node, facts: Sequence[Fact], split: Or | None = None) -> Search:
+    def case(self, parent: _OpenCase, facts: Sequence[Fact], split: Or | None = None) -> Search:
         node = parent.child(facts, split)
         node.facts = node.facts.union(facts)
         if known := next((proof for core, proof in self.cores if core <= node.facts), None):
@@ -99,7 +99,7 @@ class _Solver:
         work, self.simplex.work = self.simplex.work, 0
         return 1e-4 + 2e-6 * (work + more)
 
-    def assume(self, node: _Node, atoms: list[Atom]) -> Proof | None:
+    def assume(self, node: _OpenCase, atoms: list[Atom]) -> Proof | None:
         for atom in atoms:
             if not atom.polynomial.degree() and (proof := absurd(atom)):
                 return proof
@@ -117,7 +117,7 @@ class _Solver:
         node.equations += [atom for atom in fresh + derived if atom.relation == "="]
         return self.simplex.conflict(node.bounds)
 
-    def close(self, node: _Node) -> Search:
+    def close(self, node: _OpenCase) -> Search:
         while fact := self.unit(node):
             live = [case for case in fact.cases if self.is_live(node, case)]
             atoms = [part for case in live for part in case if isinstance(part, Atom)]
@@ -133,14 +133,14 @@ class _Solver:
                 return proof
         return (yield from self.split(node))
 
-    def unit(self, node: _Node) -> Or | None:
+    def unit(self, node: _OpenCase) -> Or | None:
         """An `or` with at most one case left. Those that hold are dropped, and the rest sorted."""
         live = {fact: self.live_cases(node, fact) for fact in node.ors}
         counts = {fact: count for fact, count in live.items() if count is not None}
         node.ors = sorted(counts, key=lambda x: (counts[x] > 1, -self.activity[x], counts[x]))
         return node.ors[0] if node.ors and counts[node.ors[0]] <= 1 else None
 
-    def split(self, node: _Node) -> Search:
+    def split(self, node: _OpenCase) -> Search:
         for _ in range(_REFINEMENTS):
             yield self.spent(20 * len(self.simplex.unknowns))
             if not self.simplex.is_solved or not (premises := list(self.corrections(node))):
@@ -162,7 +162,7 @@ class _Solver:
             return None
         return (yield from self.context.refute(Branch(node.stated), self.context))
 
-    def by_cases(self, node: _Node, fact: Or) -> Search:
+    def by_cases(self, node: _OpenCase, fact: Or) -> Search:
         proofs: dict[int, Proof] = {}
         order = sorted(
             range(len(fact.cases)), key=lambda k: not all(map(self.holds, fact.cases[k]))
@@ -175,14 +175,14 @@ class _Solver:
         self.activity[fact] += 1
         return (Cases(fact, tuple(proofs[k] for k in sorted(proofs))),)
 
-    def by_sign(self, node: _Node, atom: Atom) -> Search:
+    def by_sign(self, node: _OpenCase, atom: Atom) -> Search:
         holds = yield from self.case(node, [atom])
         if holds is None or atom not in needs(holds):
             return holds
         fails = yield from self.case(node, [atom.negation()])
         return fails and either(atom, holds, fails)
 
-    def by_sides(self, node: _Node, nonzero: Atom) -> Search:
+    def by_sides(self, node: _OpenCase, nonzero: Atom) -> Search:
         lemmas = []
         for side in (Atom(nonzero.polynomial, ">"), Atom(-nonzero.polynomial, ">")):
             proof = yield from self.case(node, [side])
@@ -197,7 +197,7 @@ class _Solver:
             return any(all(map(self.holds, case)) for case in fact.cases)
         return self.sign(fact.polynomial) in signs_of(fact.relation)
 
-    def live_cases(self, node: _Node, fact: Or) -> int | None:
+    def live_cases(self, node: _OpenCase, fact: Or) -> int | None:
         """How many cases the bounds leave, or None if they make one true."""
         count = 0
         for case in fact.cases:
@@ -207,10 +207,10 @@ class _Solver:
             count += False not in verdicts
         return count
 
-    def is_live(self, node: _Node, case: Sequence[Fact]) -> bool:
+    def is_live(self, node: _OpenCase, case: Sequence[Fact]) -> bool:
         return all(self.verdict(node, part) is not False for part in case)
 
-    def verdict(self, node: _Node, fact: Fact) -> bool | None:
+    def verdict(self, node: _OpenCase, fact: Fact) -> bool | None:
         if fact in node.facts and isinstance(fact, Atom):
             return True
         if isinstance(fact, Or):
@@ -225,10 +225,10 @@ class _Solver:
         wanted = possible.intersection(signs_of(fact.relation))
         return True if wanted == possible else None if wanted else False
 
-    def products(self, node: _Node) -> list[Monomial]:
+    def products(self, node: _OpenCase) -> list[Monomial]:
         return with_factors(m for m in self.simplex.unknowns if isinstance(m, tuple))
 
-    def corrections(self, node: _Node) -> Iterator[Premise]:
+    def corrections(self, node: _OpenCase) -> Iterator[Premise]:
         """Consequences of the facts that the linear model breaks."""
         by_variable: dict[str, list[tuple[Monomial, Atom]]] = {}
         for equation in node.equations:
@@ -253,7 +253,7 @@ class _Solver:
             return value != _ZERO
         return value <= _ZERO if premise.is_positive() else value < _ZERO
 
-    def undecided_sign(self, node: _Node) -> Atom | None:
+    def undecided_sign(self, node: _OpenCase) -> Atom | None:
         """A sign to split on, where the model breaks the rule of signs."""
         used = with_factors(m for atom in node.stated for m in atom.polynomial.terms)
         for names in used:
@@ -268,7 +268,7 @@ class _Solver:
         value = self.simplex.value(polynomial)
         return (value > _ZERO) - (value < _ZERO)
 
-    def next_sign(self, node: _Node, polynomial: Polynomial) -> Atom | None:
+    def next_sign(self, node: _OpenCase, polynomial: Polynomial) -> Atom | None:
         """p > 0 or -p > 0, unless the facts have settled it."""
         sides = Atom(polynomial, ">"), Atom(-polynomial, ">")
         verdicts = [self.verdict(node, atom) for atom in sides]

@@ -11,7 +11,7 @@ import pytest
 from certify import InputError, Limits
 from certify.algebra.numbers import Point
 from certify.language import doubts, lean
-from certify.language.lean.conventions import Case
+from certify.language.lean.conventions import AtPoint
 
 pytestmark = pytest.mark.skipif(not shutil.which("lean"), reason="lean is not installed")
 
@@ -54,7 +54,7 @@ def ours(text):
         theorem = lean.read(f"example (x y : Rat) : 0 * x * y + ({text}) = 0", Limits())
     values = []
     for x, y in POINTS:
-        case = Case(Point.rational({"x": x, "y": y}))
+        case = AtPoint(Point.rational({"x": x, "y": y}))
         value = case.evaluation.value(case.rewritten(theorem.claim.args[0]))
         values.append(Fraction(int(value.p), int(value.q)))
     return values

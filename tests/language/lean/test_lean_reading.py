@@ -11,7 +11,7 @@ from certify import InputError, Limits
 from certify.algebra.numbers import Point
 from certify.kernel.statement import Problem
 from certify.language import doubts, lean
-from certify.language.lean.conventions import Case
+from certify.language.lean.conventions import AtPoint
 from certify.proof.conditions import side_conditions
 
 
@@ -192,7 +192,7 @@ def test_other_text_is_not_lean(text):
 def value(term, x):
     """In Lean's meaning."""
     theorem, _ = read(f"example (x : ℝ) : x + ({term}) = 0")
-    case = Case(Point.rational({"x": x}))
+    case = AtPoint(Point.rational({"x": x}))
     return (
         float(
             case.evaluation.ball(case.evaluation.value(case.rewritten(theorem.claim.args[0])), 80)
@@ -263,7 +263,7 @@ def test_the_statement_has_the_value_of_the_theorem_at_every_point():
         problem = Problem(theorem.statement, Limits())
         assert side_conditions(problem) == []
         for x, y in itertools.product((-1, 0, 1, 4), repeat=2):
-            case = Case(Point.rational({"x": x, "y": y}))
+            case = AtPoint(Point.rational({"x": x, "y": y}))
             if not all(map(case.holds, theorem.given)):
                 continue
             ours, leans = case.evaluation, case.rewritten(theorem.claim.args[0])
