@@ -9,7 +9,7 @@ from typing import Literal
 from certify.kernel.errors import InputError, Limits, ParseError
 from certify.kernel.syntax import ELEMENTARY, NAME, RESERVED, parse
 from certify.language import pace, runs
-from certify.language.names import Names
+from certify.language.names import ProblemNames
 from certify.language.source import Source, brief
 
 Role = Literal["claim", "given", "objective", "term"]
@@ -62,7 +62,7 @@ class Entry:
             if not self.is_settled and any(x in declared and x in text for x in ELEMENTARY):
                 self.text = None  # where sin is declared, sin(x + 1) is a product
 
-    def stays_as_typed(self, names: Names) -> bool:
+    def stays_as_typed(self, names: ProblemNames) -> bool:
         """Beside words, even canonical text may hold an index, a size or a glued function."""
         if self.text is None or self.is_settled:
             return self.is_settled

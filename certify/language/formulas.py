@@ -217,6 +217,8 @@ class Parser(SetParser):
         if not _is_open(before):
             return False
         middle = [*before.sides[-1], *after.sides[0]]
+        if middle[0].op != "variable" and all(node.op == "variable" for node in middle[1:]):
+            return False  # a new list starts, as in a^2 + b^2 >= 2*a*b, a, b > 0
         names = {node.name for node in middle if node.op == "variable"}
         one_way = bool(after.relations) and before.relations[-1][0] == after.relations[0][0]
         is_chain = one_way and len(names) == len(middle)

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 from certify.kernel.errors import InputError
 from certify.kernel.syntax import COMPARISONS
-from certify.language import pace, runs
+from certify.language import doubts, pace, runs
 from certify.language.cursor import require_plain_comma
 from certify.language.source import Source
 from certify.language.tokens import CLOSERS, OPENERS, Token
@@ -184,11 +184,16 @@ class _Cutter:
         self.close()
 
     def bracket(self, place: int) -> int:
-        """The place after a remark or the number of an equation that starts here, or else 0."""
+        """The place after a remark, a label or an equation's number that starts here, or 0."""
         before, token = self.tokens[place - 1], self.tokens[place]
         kinds = [other.kind for other in self.tokens[place + 1 : place + 4]]
         is_tag = token.gap == "$" and kinds[:2] in (["number", ")"], ["*", ")"])
         if self.has_relation and is_tag and kinds[2] in ("end", ".", ",", "word"):
+            return place + 3
+        is_label = not self.stretch and kinds[:2] in (["name", ")"], ["number", ")"])
+        if is_label and kinds[2] in OPERAND_STARTS and self.tokens[place + 3].gap:
+            label = self.source.text[token.start : self.tokens[place + 2].end]
+            doubts.doubt(f"{label} is read as a label", "write * after it if it is a factor")
             return place + 3
         end = _aside(self.tokens, place)
         has_word = any(other.kind == "word" for other in self.tokens[place:end])

@@ -14,7 +14,7 @@ from certify.language.cursor import Surroundings
 from certify.language.entries import Entry, variables_in
 from certify.language.formulas import Parser, conjunction, givens_of
 from certify.language.indices import Indices
-from certify.language.names import Names, family
+from certify.language.names import ProblemNames, family
 from certify.language.tokens import Token, ended, scan
 from certify.terms import trees
 
@@ -37,7 +37,11 @@ class _Draft:
 
 
 def rewrite(
-    entries: list[Entry], goal: str, names: Names, spelling: Callable[[str], str], limits: Limits
+    entries: list[Entry],
+    goal: str,
+    names: ProblemNames,
+    spelling: Callable[[str], str],
+    limits: Limits,
 ) -> None:
     """Give canonical text to each entry that lacks it, or whose names are not plain."""
     first = [_draft(entry, goal, names.settled, limits) for entry in entries if entry.text is None]
@@ -93,7 +97,7 @@ def _draft(entry: Entry, goal: str, variables: Collection[str], limits: Limits) 
 class _Drafts:
     """Each text can settle a name, an index or a cycle of another."""
 
-    def __init__(self, names: Names, limits: Limits) -> None:
+    def __init__(self, names: ProblemNames, limits: Limits) -> None:
         self.names, self.limits = names, limits
         self.drafts: list[_Draft] = []
         self.indices = Indices()

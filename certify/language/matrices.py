@@ -20,7 +20,7 @@ from certify.language.enclosures import unwrapped
 from certify.language.reader import polynomial
 from certify.language.source import brief, visible
 from certify.language.symbols import plain
-from certify.language.tables import NUMBER, Row, table
+from certify.language.tables import NUMBER, TableRow, table
 from certify.terms import trees
 
 Matrix = list[list[fmpq]]
@@ -56,14 +56,14 @@ def matrix(value: object, limits: Limits | None = None, symmetric: bool = True) 
     return _square(_rows(value, "the matrix"), "the matrix", limits, _entry, symmetric)
 
 
-def _rows(value: object, origin: str) -> list[Row]:
+def _rows(value: object, origin: str) -> list[TableRow]:
     def listed(part: Any) -> list[Any]:
         is_list = isinstance(part, Iterable) and not isinstance(part, str | bytes | Mapping | set)
         if not is_list or getattr(part, "ndim", 1) == 0:
             raise InputError(f"{origin} must be a list of rows, such as [[1, 2], [2, 1]]")
         return list(part)
 
-    return [Row(listed(row)) for row in listed(value)]
+    return [TableRow(listed(row)) for row in listed(value)]
 
 
 def _from_text(text: str, origin: str, limits: Limits, symmetric: bool) -> Matrix:
@@ -151,7 +151,7 @@ def _entry(cell: object, limits: Limits) -> fmpq:
 
 
 def _square(
-    rows: list[Row],
+    rows: list[TableRow],
     origin: str,
     limits: Limits,
     entry: Callable[[Any, Limits], fmpq],

@@ -28,7 +28,7 @@ _OPERAND_ENDS = ("name", "number", ")", "]", "}", "power")
 _LONGEST_FACTOR = 40
 
 
-class Names:
+class ProblemNames:
     """The names of a problem. `declared` are those of its `variables` line, in order.
 
     The `settled` ones are variables beyond doubt. A problem `in_words` is read as print is, where

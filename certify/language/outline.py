@@ -65,7 +65,7 @@ class Unit:
         return " ".join(token.text for token in tokens if token.kind == "name")
 
 
-class Outline:
+class ProseOutline:
     """The clauses of a text, each with its stance."""
 
     def __init__(self, items: Items, goal: str) -> None:

@@ -127,7 +127,7 @@ TRIANGLE = (
 )
 SIDES = (
     "(?:the )?(?:three )?(?:(?:lengths|measures) of (?:the )?(?:three )?)?"
-    "(?:sides?(?: of)? lengths?|sides|sidelengths)"
+    "(?:sides?(?: of)? lengths?|sides|sidelengths|lengths(?= of (?:an?|the) triangle))"
 )
 ANGLES = "(?:the )?(?:three )?(?:measures of the )?(?:interior )?angles"
 FORM_TRIANGLE = f"(?:(?:that|which|can) )?(?:form|forming) (?:{SIDES} of )?{TRIANGLE}"

@@ -9,7 +9,7 @@ from certify.kernel.syntax import Node, parse
 from certify.language import doubts, euler, runs
 from certify.language.entries import Canonical, Entry, Role, variables_in
 from certify.language.layout import declaration, declared_names
-from certify.language.names import Names
+from certify.language.names import ProblemNames
 from certify.language.objects import Objects
 from certify.language.source import Source, typed
 from certify.terms import trees
@@ -64,7 +64,7 @@ class _JointReading:
             entry.try_canonical(self.limits, declared)
         self.known.update(name for e in self.entries if e.is_settled for name in e.names)
         fixed = {*self.known, *declared}
-        names = Names(declared, self.known)
+        names = ProblemNames(declared, self.known)
         names.add_names(name for entry in self.entries for name in entry.names)
         if not all(entry.stays_as_typed(names) for entry in self.entries):
             from certify.language import lenient  # canonical text must start fast

@@ -10,7 +10,7 @@ from certify.language import descriptions, doubts, phrases
 from certify.language.clauses import Assertion, ClauseReader
 from certify.language.formulas import arrow_between_terms
 from certify.language.items import FORMULA, TERM, Item, Items, is_name
-from certify.language.outline import CONDITIONS, REWRITE, Outline, Stance, Unit
+from certify.language.outline import CONDITIONS, REWRITE, ProseOutline, Stance, Unit
 from certify.language.source import Source, brief
 from certify.language.tokens import Token
 from certify.language.words import IndexRange, Lexer
@@ -44,7 +44,7 @@ def read(source: Source, tokens: list[Token], goal: str, variables: Container[st
     return Prose(given, target, has_list, lists, lexer.ranges)
 
 
-class _Sentences(Outline):
+class _Sentences(ProseOutline):
     def __init__(self, items: Items, goal: str) -> None:
         super().__init__(items, goal)
         self.clauses = ClauseReader(items)

@@ -16,12 +16,12 @@ _SEPARATORS = ("\t", ";", "|", ",", "&", " ")
 _SAMPLE = 20  # lines that show which separator a file has
 
 
-class Row(NamedTuple):
+class TableRow(NamedTuple):
     cells: list[Any]
     line: int = 0
 
 
-def table(text: str, origin: str, limits: Limits, symmetric: bool) -> list[Row]:
+def table(text: str, origin: str, limits: Limits, symmetric: bool) -> list[TableRow]:
     rows = _cells(text, limits)
     for row in rows:
         if "..." in row.cells and any(map(NUMBER.fullmatch, row.cells)):
@@ -32,7 +32,7 @@ def table(text: str, origin: str, limits: Limits, symmetric: bool) -> list[Row]:
     return _without_labels(*_without_titles(rows), symmetric)
 
 
-def _cells(text: str, limits: Limits) -> list[Row]:
+def _cells(text: str, limits: Limits) -> list[TableRow]:
     """The cells of each line that has any. Brackets and `;` may end rows, as in [1 2; 2 1]."""
     lines = []
     for number, line in enumerate(text.split("\n"), 1):
@@ -54,7 +54,7 @@ def _cells(text: str, limits: Limits) -> list[Row]:
 
     separator = max(_SEPARATORS, key=fit)
     limits.require("terms", text.count(separator) if separator != " " else 0)
-    rows = [Row(_split(line, separator), number) for number, line in lines]
+    rows = [TableRow(_split(line, separator), number) for number, line in lines]
     return [row for row in rows if row.cells]
 
 
@@ -72,7 +72,7 @@ def _split(line: str, separator: str) -> list[str]:
     return cells
 
 
-def _without_titles(rows: list[Row]) -> tuple[list[Row], list[Row]]:
+def _without_titles(rows: list[TableRow]) -> tuple[list[TableRow], list[TableRow]]:
     """The titles and the header, and the rows below them without their empty columns."""
     width = len(rows[-1].cells) if rows else 0
     for start, row in enumerate(rows):
@@ -87,11 +87,13 @@ def _without_titles(rows: list[Row]) -> tuple[list[Row], list[Row]]:
         return rows, []
     used = sorted({k for row in rows for k, cell in enumerate(row.cells) if cell})
     if len(used) < width and len(used) <= len(rows) + 1 and len(rows) != width:
-        rows = [Row([row.cells[k] for k in used if k < len(row.cells)], row.line) for row in rows]
+        rows = [
+            TableRow([row.cells[k] for k in used if k < len(row.cells)], row.line) for row in rows
+        ]
     return above, rows
 
 
-def _without_labels(above: list[Row], rows: list[Row], symmetric: bool) -> list[Row]:
+def _without_labels(above: list[TableRow], rows: list[TableRow], symmetric: bool) -> list[TableRow]:
     """Leave out a header of numbers, and a column of labels."""
     if len(rows) < 2:
         return rows
@@ -117,7 +119,7 @@ def _without_labels(above: list[Row], rows: list[Row], symmetric: bool) -> list[
     return _without_first_column(rows) if is_indexed else rows
 
 
-def _has_numbered_header(rows: list[Row]) -> bool:
+def _has_numbered_header(rows: list[TableRow]) -> bool:
     """As pandas writes it, with an empty corner, or prints it, with none."""
     header, firsts = rows[0].cells, [row.cells[0] for row in rows[1:]]
     names = header if header[0] else header[1:]
@@ -141,8 +143,8 @@ def _are_entries(header: list[str], firsts: list[str]) -> bool:
     return False
 
 
-def _without_first_column(rows: list[Row]) -> list[Row]:
-    return [Row(row.cells[1:], row.line) for row in rows]
+def _without_first_column(rows: list[TableRow]) -> list[TableRow]:
+    return [TableRow(row.cells[1:], row.line) for row in rows]
 
 
 def _counts(cells: Sequence[str]) -> bool:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Container
-from itertools import takewhile
+from itertools import accumulate, takewhile
 from typing import NamedTuple
 
 from certify.kernel.errors import InputError
@@ -12,7 +12,7 @@ from certify.kernel.syntax import COMPARISONS
 from certify.language import pace, phrases, runs
 from certify.language.source import Source, brief
 from certify.language.symbols import INFINITIES, UNKNOWN_FUNCTIONS
-from certify.language.tokens import Token
+from certify.language.tokens import CLOSERS, OPENERS, Token
 
 OPERAND_ENDS = ("name", "number", "pi", "set", "power", "degree", ")", "]", "}", "|", "right|")
 OPERAND_STARTS = (
@@ -92,6 +92,7 @@ class Lexer:
         self.tokens = tokens[_match(_LABEL, tokens, 0)[1] :]
         self.split_stops()
         self.join_compounds()
+        self.open_binders()
         self.take_ranges()
         self.mark_words()
         self.mark_short_words()
@@ -120,6 +121,22 @@ class Lexer:
             found.append(token)
             place = max(end, place + 1)
         self.tokens = found
+
+    def open_binders(self) -> None:
+        """A leading `∀ a b : ℝ,` as Lean has it, or `∀x (...)` as logic has."""
+        tokens = self.tokens
+        names = list(takewhile(lambda token: token.kind == "name", tokens[1:]))
+        if tokens[0].kind != "forall" or not names:
+            return
+        joint, *rest = tokens[len(names) + 1 :]
+        listed = [tokens[0], names[0]]
+        for name in names[1:]:
+            listed += [joint._replace(kind=",", text=","), name]
+        if joint.kind == ":" and rest[0].text in list("RNZQC") and rest[1].kind == ",":
+            domain = rest[0]._replace(kind="set", text="") if rest[0].text == "R" else rest[0]
+            self.tokens = [*listed, joint._replace(kind="in", text="in"), domain, *rest[1:]]
+        elif joint.kind == "(" and joint.gap and len(names) == 1 and _closes_last(rest):
+            self.tokens = [*listed, joint._replace(kind=":", text=":"), *rest[:-2], rest[-1]]
 
     def take_ranges(self) -> None:
         """Take out each `for i = 1, ..., 4` and `for all i`."""
@@ -186,7 +203,7 @@ class Lexer:
 
     def is_article(self, place: int) -> bool:
         """As in `let a be a real` and `for a positive x`, but not in `for a positive`."""
-        if self.tokens[place + 1].gap == "$":
+        if self.tokens[place + 1].gap == "$" and self.tokens[place + 1].text != "triangle":
             return False
         adjective = f"(?:{'|'.join(phrases.SIGNS.values())}|real|given|fixed)"
         noun = f"number|constant|parameter|variable|{phrases.MEASURES}|sum|product"
@@ -254,6 +271,12 @@ class Lexer:
             is_product = letters.issuperset(name) or not name.isalpha() or not name.isascii()
             if not (name in operands or runs.is_word(name) or is_product or is_symbol):
                 raise refusal(self.source, token)
+
+
+def _closes_last(tokens: list[Token]) -> bool:
+    """Whether the bracket before these tokens closes at their end."""
+    levels = list(accumulate((t.kind in OPENERS) - (t.kind in CLOSERS) for t in tokens[:-1]))
+    return -1 in levels and levels.index(-1) == len(levels) - 1
 
 
 def _is_operand(before: Token, token: Token, after: Token) -> bool:

@@ -47,6 +47,8 @@ CLEAR = {
         r"\forall x>0,\ x+\frac1x\ge2",
         r"(\forall x \in (0, \infty))\ x+\frac1x\ge2",
         r"x+\frac{1}{x}\ge 2 \quad \text{for all } x \in \mathbb{R}_{>0}",
+        "∀ x : ℝ, x > 0 → x + 1/x ≥ 2",
+        r"\forall x \, (x > 0 \to x + 1/x \ge 2)",
         "Is it true that x + 1/x >= 2 for any x greater than zero?",
         "x + 1/x >= 2 on (0, oo)",
         "Let x be a positive real. Prove that x + 1/x >= 2.",
@@ -96,6 +98,8 @@ CLEAR = {
 # A text, the statement that is read, and a part of the doubt.
 DOUBTFUL = [
     ("a/b + b/a >= 2, a,b > 0", "a > 0; b > 0 |- a/b + b/a >= 2", "read as assumed"),
+    ("a^3 + b^3 >= 2ab^2, a, b > 0", "a > 0; b > 0 |- a^3 + b^3 >= 2*a*b^2", "read as assumed"),
+    ("Let a > 0. Prove: (a) a^3 > 0", "a > 0 |- a^3 > 0", "read as a label"),
     ("a,b>0, ab=1, a+b>=2", "a > 0; b > 0; a*b = 1 |- a + b >= 2", "read as assumed"),
     ("x + y = 2, x*y <= 1", " |- x + y = 2 and x*y <= 1", "part of the claim"),
     ("For x>0, x^2>=2, x^3>=2", "x > 0; x^2 >= 2 |- x^3 >= 2", "x^2>=2 is read as assumed"),
@@ -117,6 +121,7 @@ REFUSED = [
     ("Prove that x^2 > 0 unless x = 0", "unless"),
     ("Prove that x^2 > 0 only if x != 0", "only"),
     ("Prove that x^2 >= x does not hold", "does"),
+    ("∀ n : ℕ, n^2 ≥ n", "ℕ"),
     ("Disprove x^2 >= x", "Disprove"),
     ("Let x > 0. Then x^3 > 0, so x^3 + 1 > 0", "so"),
     ("Let a be such that ax^2 + 1 > 0 for all x. Prove a >= 0.", "x"),
