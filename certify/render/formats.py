@@ -38,12 +38,15 @@ def require_target(to: str, path: Path | None, inputs: Sequence[Path] = ()) -> N
 
 @bounded_stack()
 def write(verified: Verified, to: str, path: Path | None, source: str | None = None) -> str:
-    """The text, which is also written to `path`. That of "matrices" is the folder's manifest."""
+    """The text, which is also written to `path`. That of "matrices" is the folder's manifest.
+
+    `source` is the text of the Lean theorem that the statement was read from.
+    """
     if to == "matrices":
         files = matrices.render(verified)
         matrices.write(files, path or "")
         return files[matrices.MANIFEST]
-    text = _RENDERERS[to](verified)
+    text = mathlib.render(verified, source) if to == "lean" else _RENDERERS[to](verified)
     if path is not None:
         write_atomically(path, text)
     return text

@@ -15,11 +15,13 @@ theorem degenerate (x z : Rat) : 1 / (3 * x ^ 2) + 3 / z ^ 2 ≥ 2 / (x * z) ∧
 /-- The hypothesis rules out the zero only because `1 / 0` is 0. -/
 theorem implied (x z : Rat) (h : 1 / x > 0) : x + x⁻¹ + x / (z - z) ≥ 2 := by certify
 
-theorem atoms (f : Nat → Rat) (n : Nat) (P : Prop) (_ : n > 3) (_ : ∀ k, f k < 9) (h : P ∧ 0 ≤ f n) :
+theorem atoms (f : Nat → Rat) (n : Nat) (P : Prop) (_ : n > 3) (_ : ∀ k, f k < 9)
+    (h : P ∧ 0 ≤ f n) :
     f n * (f n ^ n) ^ 2 ≥ 0 ∨ P := by certify
 
 theorem numerals (x : Rat) (h : x ≥ 0.5) :
-    x ^ (1 / 3) + x ^ (-2 : Int) + ((3 : Nat) : Rat) + x ^ (1 : Int) ≤ 8 + x + 1e1 - 10 := by certify
+    x ^ (1 / 3) + x ^ (-2 : Int) + ((3 : Nat) : Rat) + x ^ (1 : Int) ≤ 8 + x + 1e1 - 10 := by
+  certify
 
 theorem logic (x y : Rat) (h : x > 0 ↔ y > 0) (k : x ≠ 0 → ¬y = 0) : x * y ≥ 0 := by certify
 

@@ -6,11 +6,13 @@ import pytest
 from flint import fmpq, fmpq_mat
 from handmade import BUILDERS, certificate, fact, identity, square, t1, u, x
 
+import certify
 from certify import Limits
 from certify.kernel.check import Verified
 from certify.kernel.polynomial import ONE
 from certify.kernel.statement import Atom, Problem, Statement
 from certify.kernel.steps import Block, Cases, Quotient, Root, Split
+from certify.language import lean
 from certify.render.exports.lean import core
 from certify.render.exports.notation import prelude
 
@@ -123,13 +125,13 @@ def test_a_file_with_no_import_holds_over_the_rationals_on_the_standard_axioms(p
 def test_core_lean_accepts_every_rule_and_auxiliary(project):
     parts = {name: own(certificate(name).export("lean-core")) for name in BUILDERS}
     parts["disc"] += "example (x y : ℝ) (h : x ^ 2 + y ^ 2 ≤ 1) : x * y + 1 > 0 := claim x y h"
-    errors = project.errors("import Certify.Checker\nimport Mathlib", parts)
+    errors = project.errors("import Certify.Soundness\nimport Mathlib", parts)
     assert errors == dict.fromkeys(parts, "")
 
 
 @pytest.fixture(scope="module")
 def rejections(project):
-    return project.errors("import Certify.Checker", FORGERIES)
+    return project.errors("import Certify.Soundness", FORGERIES)
 
 
 @pytest.mark.parametrize("name", FORGERIES)
@@ -155,3 +157,27 @@ def test_the_export_for_mathlib_compiles_against_the_stand_in(project):
     parts |= {name: parts["reciprocal"].replace(*edit) for name, edit in wrong.items()}
     errors = project.errors(head, parts)
     assert {name for name, error in errors.items() if error} == set(wrong), errors
+
+
+THEOREMS = """import Mathlib
+open Real
+
+theorem mean (a b : ℝ) (h : 0 ≤ a ∧ b ∈ Set.Icc 0 1) : sqrt (a * b) ≤ 0.5 * (a + b) := by sorry
+
+theorem at_zero : ∀ x₁ : ℝ, x₁ > -1 → x₁ / x₁ + √x₁ * √x₁ ≥ x₁ ^ (1 / 2) * x₁ := by sorry
+"""
+
+
+@pytest.mark.filterwarnings("ignore:1 / 2 is the natural number 0")
+def test_a_theorem_that_was_read_from_lean_comes_back_under_its_own_name(project):
+    head, restate = prelude("prelude.lean"), prelude("restate.lean")
+    parts = {}
+    for declaration in lean.declarations(THEOREMS, Limits()):
+        text = certify.prove(declaration.source).certificate.export("lean")
+        (written,) = re.findall(f"theorem {declaration.name} .*:= by", THEOREMS)
+        assert written in text
+        proof, _, pasted = text.removeprefix(head).partition(restate)
+        own = proof.replace("end Certify", "").replace("theorem claim", "theorem Certify.claim")
+        parts[declaration.name] = own + pasted
+    errors = project.errors(f"{head}end Certify\n{restate}open Certify", parts)
+    assert errors == {"mean": "", "at_zero": ""}

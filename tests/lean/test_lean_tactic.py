@@ -60,3 +60,11 @@ def test_the_replacement_needs_no_command_and_fits_its_own_goal_alone(project):
     assert replacement.startswith("certify_by")
     assert project.run(head + replacement, command=False) == ""
     assert "does not accept" in project.run(head.replace("≥ 2", "≥ 3") + replacement, command=False)
+
+
+def test_the_example_of_the_manual_compiles(project):
+    page = (HERE.parents[1] / "docs" / "lean.md").read_text(encoding="utf-8")
+    (required,) = re.findall(r"(?s)```toml\n(.*?)```", page)
+    assert required in (project.folder / "lakefile.toml").read_text()
+    (example,) = re.findall(r"(?s)```lean\n(.*?)```", page)
+    assert project.run(example) == ""

@@ -5,7 +5,9 @@ import re
 import pytest
 from handmade import BUILDERS, certificate
 
+import certify
 from certify import Certificate, InputError, Limits
+from certify.export import export
 from certify.kernel.statement import Problem, Statement
 from certify.kernel.steps import Identity
 from certify.proof.lemmas import UNIT
@@ -67,3 +69,13 @@ def test_an_elementary_function_is_refused_by_name(term, named, to):
     proved = Certificate.from_proof(problem, (Identity(UNIT, (problem.facts[0],)),))
     with pytest.raises(InputError, match=f"cannot state {named},"):
         proved.export(to)
+
+
+def test_a_saved_certificate_takes_its_theorem_from_the_file_that_it_was_proved_from(tmp_path):
+    theorem = "lemma square {x : ℝ} : x * x ≥ 0"
+    file = f"theorem other (y : ℝ) : y ≤ |y| := by sorry\n{theorem} := by nlinarith\n"
+    certify.prove(theorem).certificate.save(saved := tmp_path / "square.json")
+    assert theorem not in export(saved, "lean")
+    assert f"\n{theorem} := by\n" in export(saved, "lean", theorem=file)
+    with pytest.raises(InputError, match="proves none of these"):
+        export(saved, "lean", theorem=file.replace("≥ 0", "> 0"))

@@ -11,8 +11,8 @@ attribute [local instance] Semiring.natCast
 inductive Poly | z | c (p m : Nat) | h (lo hi : Poly)
 
 /-- Sums of squares. `over basis s` puts the basis in place of the variables of `s`.
-`pairs row s` adds `|e| * (x₀ + sign e * xⱼ)^2` for the `j`-th entry `e`, and renumbers `s` from `x₁`.
-So `pairs` and `diagonal` together give each diagonally dominant form. -/
+`pairs d row s` adds `|e| * (x₀ + sign e * xⱼ)^2` for the `j`-th entry `e`, and renumbers `s`
+from `x₁`. With `d * x₀^2`, these give each diagonally dominant form. -/
 inductive Squares
   | none
   | square (weight : Nat) (p : Poly) (s : Squares)
@@ -50,7 +50,8 @@ def mul : Poly → Poly → Poly :=
 /-- `w * p^2`, in half the work of `mul`. -/
 def square (w : Nat) : Poly → Poly :=
   Poly.rec z (fun p m => scale (Nat.mul w p) (Nat.mul w m) (c p m)) fun lo hi l u =>
-    h l (ifAbsent hi z (ifAbsent lo (h z u) (add (map (mul lo) (scale (Nat.mul 2 w) 0 hi)) (h z u))))
+    h l (ifAbsent hi z
+      (ifAbsent lo (h z u) (add (map (mul lo) (scale (Nat.mul 2 w) 0 hi)) (h z u))))
 
 def compose : Poly → List Poly → Poly :=
   Poly.rec (fun _ => z) (fun p m _ => c p m) fun _ _ f g basis =>
@@ -118,9 +119,11 @@ theorem eval_scale (p m q) : (scale p m q).eval v = ((p : R) - (m : R)) * q.eval
   induction q generalizing v with
   | z => exact (Semiring.mul_zero _).symm
   | c a b => show (c (a * p + b * m) (a * m + b * p)).eval v = _; simp; grobner
-  | h lo hi f g => show (h (lo.scale p m) (hi.scale p m)).eval v = _; simp only [eval, f, g]; grobner
+  | h lo hi f g =>
+    show (h (lo.scale p m) (hi.scale p m)).eval v = _; simp only [eval, f, g]; grobner
 
-theorem eval_map {f : Poly → Poly} {r : R} (e : ∀ q, (f q).eval (tail v) = r * q.eval (tail v)) (q) :
+theorem eval_map {f : Poly → Poly} {r : R}
+    (e : ∀ q, (f q).eval (tail v) = r * q.eval (tail v)) (q) :
     (map f q).eval v = r * q.eval v := by
   induction q with
   | z => exact (Semiring.mul_zero _).symm
@@ -240,7 +243,8 @@ theorem Squares.nonnegative (s : Squares) (v : Nat → R) : 0 ≤ s.expand.eval 
   | pairs d row s f =>
     refine Std.le_trans (add_nonnegative (square_nonnegative d (v 0))
       (add_nonnegative (f (tail v)) (pairs_nonnegative (v 0) row (tail v)))) (Std.le_of_eq ?_)
-    show _ = (h (add (weights row) s.expand) (h (scale 2 0 (linear row)) (c (d + total row) 0))).eval v
+    show _ = (h (add (weights row) s.expand)
+      (h (scale 2 0 (linear row)) (c (d + total row) 0))).eval v
     simp only [eval, eval_add, eval_scale, Semiring.natCast_add, Semiring.natCast_zero,
       ← Semiring.ofNat_eq_natCast 2]
     grobner

@@ -1,5 +1,5 @@
 import Lean
-import Certify.Checker
+import Certify.Soundness
 
 /-! From a Lean proposition to the checker's `Formula`, and to the text that the command reads. -/
 
@@ -62,7 +62,9 @@ def means (operator model : Expr) (arity : Nat) : ReflectM Bool := do
       if (← inferType model).isConstOf ``Formula then
         pure <| mkAppN (.const ``Formula.Holds [field.level])
           (#[field.type] ++ field.instances.take 3 ++ #[values, model])
-      else pure <| mkApp4 (.const ``Term.eval [field.level]) field.type field.instances[0]! values model
+      else
+        pure <| mkApp4 (.const ``Term.eval [field.level])
+          field.type field.instances[0]! values model
     withDefault <| isDefEq (operator.beta xs) meaning
 
 def var (index : Nat) : Expr := .app (.const ``Term.var []) (mkRawNatLit index)
@@ -86,7 +88,8 @@ elab "certify_forget" : tactic => Elab.Tactic.liftMetaTactic fun goal => do
   return [← goal.tryClearMany (← getPropHyps)]
 
 /-- Prove a law by the lemmas that Mathlib has for it, if they are imported, or else by `grind`. -/
-def proveLaw? (args : Array Expr) (function : Expr) (law : Array Lean.Term → Lean.Term → MetaM Lean.Term)
+def proveLaw? (args : Array Expr) (function : Expr)
+    (law : Array Lean.Term → Lean.Term → MetaM Lean.Term)
     (lemmas : Array Lean.Term → MetaM Lean.Term) : ReflectM (Option Expr) := do
   withLocalDeclsDND (Array.replicate args.size (`x, (← read).type)) fun xs => do
     let terms ← xs.mapM (Elab.Term.exprToSyntax ·)

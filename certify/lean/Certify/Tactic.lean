@@ -30,7 +30,8 @@ def gather (goal : MVarId) : MetaM (MVarId × OrderedField × Nat × Array Expr)
       | throwError "certify: neither the goal nor a hypothesis compares terms of an ordered field, \
           such as `Rat` or `ℝ`."
     let goal ← if ← isProp target then pure goal else goal.exfalso
-    let (used, passed) ← hypotheses.toList.partitionM fun h => return (← fieldOf? (← typeOf h)).isSome
+    let (used, passed) ← hypotheses.toList.partitionM fun h =>
+      return (← fieldOf? (← typeOf h)).isSome
     let goal ← used.foldrM (fun h goal => do goal.assert `h (← typeOf h) h) goal
     let passed ← passed.filterM fun h => return (← isClass? (← typeOf h)).isNone
     return (goal, field, used.length, ← passed.toArray.mapM typeOf)
@@ -60,8 +61,8 @@ def Goal.toJson (goal : Goal) : Json :=
 def roots (field : OrderedField) : TermElabM Expr := do
   let type := mkAppN (.const ``HasRoots [field.level]) (#[field.type] ++ field.instances.take 2)
   try
-    Term.withoutErrToSorry <| Term.withSynthesize <| Term.elabTermEnsuringType (expectedType? := type)
-      (← `(by first | assumption | exact fun _ _ n a =>
+    Term.withoutErrToSorry <| Term.withSynthesize <| Term.elabTermEnsuringType
+      (expectedType? := type) (← `(by first | assumption | exact fun _ _ n a =>
         ⟨_, $(mkCIdent `Real.rpow_nonneg) a _, $(mkCIdent `Real.rpow_inv_natCast_pow) a n⟩))
   catch _ =>
     throwError "certify: the proof takes roots, so it needs a hypothesis `{type}`, or Mathlib's \

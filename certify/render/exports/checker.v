@@ -151,7 +151,8 @@ Definition zero (a : ratio) := match fst a with K Z0 => true | _ => false end.
 
 Inductive primitive := Exp | Log | Sin | Cos | Asin | Acos | Atan | Pi.
 
-Inductive operation := Inverse | Quotient | Sqrt | Root (n : nat) | Min | Max | Apply (f : primitive).
+Inductive operation :=
+| Inverse | Quotient | Sqrt | Root (n : nat) | Min | Max | Apply (f : primitive).
 
 Inductive term :=
 | Int (c : Z) | Var (i : positive) | Opp (a : term) | Abs (a : term) | Pow (a : term) (n : nat)
@@ -201,7 +202,8 @@ Definition same o p :=
   | Root m, Root n => Nat.eqb m n
   | Apply f, Apply g =>
     match f, g with
-    | Exp, Exp | Log, Log | Sin, Sin | Cos, Cos | Asin, Asin | Acos, Acos | Atan, Atan | Pi, Pi => true
+    | Exp, Exp | Log, Log | Sin, Sin | Cos, Cos
+    | Asin, Asin | Acos, Acos | Atan, Atan | Pi, Pi => true
     | _, _ => false
     end
   | _, _ => false
@@ -550,7 +552,8 @@ Lemma meaning_ok e : listed e -> known (meaning e).
 Proof.
   destruct e as [[[i o] a] rest]. unfold listed, meaning. rewrite <- (variable_ok i).
   generalize (whole (linear i [1%Z])). intros x E.
-  destruct o as [| | |[|n]| | |]; [|destruct rest as [|d]| | | | | |]; cbn [known negation]; trivial;
+  destruct o as [| | |[|n]| | |]; [|destruct rest as [|d]| | | | | |];
+    cbn [known negation]; trivial;
     rewrite ?minus_ok, ?times_ok, ?power_ok, ?opposite_ok, ?whole_ok, ?E; cbn [operate map hd eval].
   - destruct (Req_dec (real a) 0); [left|right; field]; easy.
   - destruct (Req_dec (real d) 0); [left|right; field]; easy.
@@ -612,7 +615,8 @@ Qed.
 Lemma refutes_ok lemmas p : Forall known lemmas ->
   forall facts, Forall known facts -> refutes lemmas facts p = true -> False.
 Proof.
-  intro L. induction p as [w strict summands|s t ? P ? Q|i ? P ? Q|i ? P]; cbn [refutes]; intros facts F H.
+  intro L. induction p as [w strict summands|s t ? P ? Q|i ? P ? Q|i ? P];
+    cbn [refutes]; intros facts F H.
   - destruct product as [s|] eqn:S; try easy. destruct total as [sum|] eqn:T; try easy.
     apply zero_ok in H. apply (total_ok _ F) in T. apply (product_ok _ _ true F) in S. lra.
     rewrite whole_ok. now apply IZR_lt.
@@ -624,7 +628,8 @@ Proof.
 Qed.
 
 Theorem sound_with lemmas : (forall table, Forall listed table -> Forall known (lemmas table)) ->
-  forall definitions f p, Forall defined definitions -> check lemmas definitions f p = true -> holds f.
+  forall definitions f p, Forall defined definitions ->
+  check lemmas definitions f p = true -> holds f.
 Proof.
   unfold check. intros L definitions f p D H. destruct traverse as [table|] eqn:T; try easy.
   apply (tabulate_ok _ D) in T. destruct translate as [u|] eqn:U; try easy.

@@ -1,7 +1,7 @@
 
 From Coq Require Import Arith ZArith.
 
-(* The laws of the elementary functions, as formulas of the checker, and the proof that they hold. *)
+(* The laws of the elementary functions, as formulas of the checker, with their proofs. *)
 Module Elementary.
 Import Checker.
 
@@ -9,7 +9,8 @@ Import Checker.
 
 Fixpoint monomial n x := match n with O => 1 | S k => monomial k x * (x / INR (S k)) end.
 
-Fixpoint partial (d : nat -> R) n x := match n with O => 0 | S k => partial d k x + d k * monomial k x end.
+Fixpoint partial (d : nat -> R) n x :=
+  match n with O => 0 | S k => partial d k x + d k * monomial k x end.
 
 Definition derives (F : nat -> R -> R) := forall k x, derivable_pt_lim (F k) x (F (S k) x).
 
@@ -135,7 +136,8 @@ Proof.
   destruct (taylor_ok 0 (2 * h) (fun _ => exp) (fun _ => 1) x) as (t & w & _ & W & E).
   - intro. apply derivable_pt_lim_exp.
   - intro. apply exp_0.
-  - pose proof (Rmult_le_pos _ _ (Rmult_le_pos _ _ W (even_power h x)) (Rlt_le _ _ (exp_pos (t * x)))).
+  - pose proof (Rmult_le_pos _ _ (Rmult_le_pos _ _ W (even_power h x))
+      (Rlt_le _ _ (exp_pos (t * x)))).
     lra.
 Qed.
 
@@ -170,13 +172,15 @@ Definition Tanh (a : term) := Sinh a / Cosh a.
 Definition Power (a b : term) := Call Exp (b * Call Log a).
 Definition Nat n := Int (Z.of_nat n).
 
-Fixpoint power_term n (p : term) := match n with O => 1 | S k => power_term k p * (p / Nat (S k)) end.
+Fixpoint power_term n (p : term) :=
+  match n with O => 1 | S k => power_term k p * (p / Nat (S k)) end.
 
 Fixpoint horner (d : nat -> Z) k n (p : term) :=
   match n with O => 0 | S n => Int (d k) + p / Nat (S k) * horner d (S k) n p end.
 
 Definition gap f n (p : term) :=
-  Call f p - horner (fun k => match f with Sin => crest k | Cos => crest (S k) | _ => 1%Z end) 0 n p.
+  Call f p -
+  horner (fun k => match f with Sin => crest k | Cos => crest (S k) | _ => 1%Z end) 0 n p.
 
 Definition arctangent (n : term) k := (/ n) ^ (2 * k + 1) / Nat (2 * k + 1).
 Definition machin_term k := Int (-1) ^ k * (2 * arctangent 3 k + arctangent 7 k).
@@ -223,7 +227,8 @@ Definition select (table : list entry) places :=
   flat_map (fun i => match nth_error table (N.to_nat i) with Some e => [e] | None => [] end) places.
 
 Definition lemmas instances table := map (fun '(Law l places) =>
-  match translate (select table places) (says l) with Some u => fst u | None => Trivial end) instances.
+  match translate (select table places) (says l) with
+  Some u => fst u | None => Trivial end) instances.
 
 (** Soundness. *)
 
@@ -290,7 +295,8 @@ Proof.
     split; [|lra]. rewrite <- (tan_atan x) at 2. unfold tan. field. lra.
 Qed.
 
-Lemma lemmas_ok instances table : Forall (listed env) table -> Forall (known env) (lemmas instances table).
+Lemma lemmas_ok instances table :
+  Forall (listed env) table -> Forall (known env) (lemmas instances table).
 Proof.
   intro T. induction instances as [|[l places]]; constructor; trivial.
   destruct translate as [u|] eqn:U; [|exact I]. pose proof (says_ok l).

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from math import isqrt
 
 from flint import fmpq, fmpq_mat
@@ -16,9 +16,9 @@ _SHORT = 64  # bits
 _MOST_SQUARES = 100
 
 
-def whole(step: Identity) -> Identity:
+def whole(step: Identity, clear: Callable[[Block], Block]) -> Identity:
     """A positive multiple of the identity that has integers only, and no part that is zero."""
-    blocks = [block for block in map(integral, step.blocks) if block.scale]
+    blocks = [block for block in map(clear, step.blocks) if block.scale]
     multiples = [(multiplier, fact) for multiplier, fact in step.multiples if multiplier]
     weights = [step.weight, *(b.scale for b in blocks), *(content(m) for m, _ in multiples)]
     unit = fmpq(fmpq_mat([weights]).numer_denom()[1])
@@ -31,13 +31,13 @@ def whole(step: Identity) -> Identity:
 
 
 def integral(block: Block) -> Block:
-    """The same polynomial, with only `scale` a fraction. A remainder comes with rows."""
-    cleared = _cleared(block)
-    length = _length(cleared)
+    """As `cleared`, but by other squares where that makes the numbers shorter."""
+    plain = cleared(block)
+    length = _length(plain)
     if length <= _SHORT or block.remainder is not None:
-        return cleared
+        return plain
     refactored = _refactored(block, length // 2)
-    return refactored if refactored and _length(refactored) < length else cleared
+    return refactored if refactored and _length(refactored) < length else plain
 
 
 def _length(block: Block) -> int:
@@ -105,7 +105,8 @@ def _cholesky(matrix: list[list[int]], precision: int) -> list[list[int]] | None
     return rows
 
 
-def _cleared(block: Block) -> Block:
+def cleared(block: Block) -> Block:
+    """The same squares, with only `scale` a fraction. A remainder comes with rows."""
     if block.rows is None and block.remainder is None:
         weights = [w * content(b) ** 2 for w, b in zip(block.weights, block.basis, strict=True)]
         unit = common_unit(weights)

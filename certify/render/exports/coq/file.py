@@ -24,7 +24,7 @@ from certify.proof.lemmas import UNIT
 from certify.proof.walk import all_steps
 from certify.render.exports.coq.notation import integer, listed
 from certify.render.exports.coq.table import Table
-from certify.render.exports.integral import whole
+from certify.render.exports.integral import integral, whole
 from certify.render.exports.notation import Names, indented, prelude, wrapped
 from certify.render.exports.places import Places
 
@@ -190,7 +190,7 @@ class _CoqFile:
         return lines + self.branch(step.branches[-1], branch)
 
     def identity(self, step: Identity, branch: Places) -> list[str]:
-        step, lines = whole(step), []
+        step, lines = whole(step, integral), []
         for block in step.blocks:
             head = f"{_places(block.facts, branch)} {integer(block.scale.p)}"
             lines += _suffixed(self.block(head, block), " ::")

@@ -32,13 +32,14 @@ _CLASSES = (
     "{R : Type _} [Lean.Grind.Field R] [LE R] [LT R]",
     "    [Std.IsLinearOrder R] [Std.LawfulOrderLT R] [Lean.Grind.OrderedRing R]",
 )
+_CHECKER = ("Polynomial", "Checker", "Soundness")
 _OPTIONS = ("maxHeartbeats 0", "maxRecDepth 1000000", "linter.unusedVariables false")
 
 
 def checker() -> str:
     """The checker with its proof of soundness, which begins every export."""
     folder = files("certify") / "lean" / "Certify"
-    texts = [(folder / name).read_text("utf-8") for name in ("Polynomial.lean", "Checker.lean")]
+    texts = [(folder / f"{name}.lean").read_text("utf-8") for name in _CHECKER]
     return "".join(re.sub(r"\Aimport .*\n", "", text) for text in texts)
 
 

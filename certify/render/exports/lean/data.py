@@ -7,11 +7,12 @@ from typing import NamedTuple
 
 from flint import fmpq, fmpq_mat
 
+from certify.algebra.polynomials import monomial
 from certify.kernel.elementary import Application, Law
 from certify.kernel.polynomial import Polynomial
 from certify.kernel.statement import Atom, Auxiliary, Fact, Or, Relation
 from certify.kernel.steps import Block, Cases, Identity, Proof, Quotient, Root, Split
-from certify.render.exports.integral import whole
+from certify.render.exports.integral import cleared, whole
 from certify.render.exports.lean.notation import refusal
 from certify.render.exports.notation import indented
 from certify.render.exports.places import Places
@@ -77,7 +78,7 @@ def _branch(proof: Proof, scope: _Scope) -> list[str]:
     while waiting:
         match step := waiting.pop():
             case Identity():
-                lines += _identity(whole(step), scope)
+                lines += _identity(whole(step, cleared), scope)  # long numbers cost Lean little
             case Split():
                 head = f".split .{_SIGNS[step.atom.relation]} {scope.ratio(step.atom.polynomial)}"
                 lines += _first(head, _branch(step.otherwise, scope.child([step.atom.negation()])))
@@ -126,17 +127,27 @@ def _identity(step: Identity, scope: _Scope) -> list[str]:
 
 
 def _squares(block: Block, scope: _Scope) -> str:
-    bases = basis = list(map(scope.polynomial, block.basis))
+    """Polynomials that share their monomials are cheaper to square as linear forms."""
+    monomials = list(dict.fromkeys(m for element in block.basis for m in element.terms))
+    if sum(len(element.terms) for element in block.basis) > 2 * len(monomials):
+        parts = [_over(scope.polynomial(monomial(m)) for m in monomials)]
+        bases = [_linear([b.terms.get(m, fmpq(0)) for m in monomials]) for b in block.basis]
+    else:
+        parts, bases = [], list(map(scope.polynomial, block.basis))
     if block.rows is not None:
-        bases = [f"(.linear {_row(row)})" for row in block.rows.tolist()]
-    pairs = zip(block.weights, bases, strict=True)
-    parts = [f".square {weight} {base}" for weight, base in pairs if weight]
+        parts, bases = [*parts, _over(bases)], list(map(_linear, block.rows.tolist()))
+    parts += [f".square {w} {base}" for w, base in zip(block.weights, bases, strict=True) if w]
     for i, row in enumerate([] if block.remainder is None else block.remainder.tolist()):
-        slack = 2 * row[i] - sum(map(abs, row))
-        parts.append(f".pairs {slack} {_row(row[i + 1 :])}")
-    if block.rows is not None:
-        parts.insert(0, f".over [{', '.join(basis)}]")
+        parts.append(f".pairs {2 * row[i] - sum(map(abs, row))} {_row(row[i + 1 :])}")
     return f"({' <| '.join([*parts, '.none'])})"
+
+
+def _over(basis: Iterable[str]) -> str:
+    return f".over [{', '.join(basis)}]"
+
+
+def _linear(coefficients: list[fmpq]) -> str:
+    return f"(.linear {_row(coefficients)})"
 
 
 def _horner(terms: _Terms, level: int) -> str:

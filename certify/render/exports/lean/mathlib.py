@@ -13,11 +13,13 @@ from certify.kernel.polynomial import ONE, Polynomial
 from certify.kernel.statement import Atom, Auxiliary, Fact, Or, Relation
 from certify.kernel.steps import Block, Cases, Identity, Proof, Quotient, Root, Split
 from certify.kernel.syntax import Node
+from certify.language.lean import matching
 from certify.proof.conditions import SideCondition, conditions
 from certify.render import trees
 from certify.render.blocks import squares
 from certify.render.exports.lean.congruence import RING, Congruence
 from certify.render.exports.lean.notation import Lean, raised, refusal, require_algebraic
+from certify.render.exports.lean.pasted import restated
 from certify.render.exports.notation import (
     LONGEST_SUM,
     Names,
@@ -56,15 +58,17 @@ class _Scope(NamedTuple):
 class _LeanFile:
     def __init__(self, verified: Verified) -> None:
         self.problem, self.proof = verified.problem, verified.proof
+        self.side = conditions(self.problem)
+        open_conditions = [c.formula for c in self.side.values() if not c.refutation]
+        self.assumed = [*self.problem.given, *open_conditions]
         self.names = Names(self.problem.variables)
         self.lean = Lean(self.names, "ℝ")
         self.equations: dict[str, str] = {}  # "value = variable", for each defined variable
         self.congruence = Congruence(self.problem, self.equations).of
 
     def file(self) -> str:
-        problem, side = self.problem, conditions(self.problem)
-        assumed = [*problem.given, *(c.formula for c in side.values() if not c.refutation)]
-        hypotheses = [(self.names.fresh("h"), lowered(formula)) for formula in assumed]
+        problem, side = self.problem, self.side
+        hypotheses = [(self.names.fresh("h"), lowered(formula)) for formula in self.assumed]
         bound = " ".join(self.names.of.values())
         head = [f"theorem claim ({bound} : ℝ)" if bound else "theorem claim"]
         head += [f"    ({name} : {self.lean.text(formula).text})" for name, formula in hypotheses]
@@ -259,9 +263,14 @@ class _LeanFile:
         return self.lean.base(self.lean.expanded(polynomial))
 
 
-def render(verified: Verified) -> str:
+def render(verified: Verified, source: str | None = None) -> str:
+    """`source` has the Lean theorem that the statement was read from, if there is one."""
     require_algebraic(verified)
-    return _LeanFile(verified).file()
+    problem, writer = verified.problem, _LeanFile(verified)
+    if source is None:
+        return writer.file()
+    translation = matching(source, problem.statement, problem.limits)
+    return writer.file() + restated(translation, problem.variables, len(writer.assumed))
 
 
 def _formula(atom: Atom) -> Node:
