@@ -5,6 +5,7 @@ minutes, and must ask for the hand-over before the caller's process has done muc
 """
 
 import inspect
+import pickle
 import random
 import time
 from functools import cache
@@ -16,9 +17,10 @@ import pytest
 import sympy
 
 import certify
-from certify import InputError, ReadingWarning, optimize, programs, smtlib
+from certify import InputError, ReadingWarning, calls, optimize, programs, smtlib
 from certify.cli import COMMANDS, main
 from certify.runtime import guard, portable
+from certify.runtime.budget import Budget
 
 GENEROUS = 4  # seconds of the caller's own CPU, where a quarter of a second is the aim
 NAMES = [f"x{k}" for k in range(14)]
@@ -87,10 +89,6 @@ def sdp(folder):
     return (programs.SDP([1] * 30, [-np.eye(70), *(matrix(70) for _ in range(30))]).solve,)
 
 
-def certificate(folder):
-    return (certify.prove("a^4 + b^4 + c^4 >= a*b*c*(a + b + c)").certificate.shorten,)
-
-
 # By name: from a folder to the function and its arguments.
 CALLS = {
     "prove": lambda _: (certify.prove, "sum_sym(a^3*b^2*c*d*e*f*g*h) >= 0"),
@@ -126,7 +124,7 @@ FILES = {
     "lyapunov": ("a.ode", lambda: "\n".join(f"{x}' = {f}" for x, f in ring(100).items())),
     "sdp": ("a.dat-s", sdpa),
 }
-# A batch gives each row a process of its own, and has its own tests.
+# These run the calls above, row by row or goal by goal, and have their own tests.
 ELSEWHERE = {"run", "batch", "lean"}
 DOUBTS = {
     certify.prove: (f"{DOUBTFUL} >= 0",),
@@ -186,6 +184,38 @@ def test_a_doubt_is_named_or_refused(function):
     assert f"warning: {caught[0].message}" in str(result)
     with pytest.raises(InputError, match="strict"):
         function(*DOUBTS[function], strict=True)
+
+
+def test_a_program_keeps_the_doubts_of_its_constraints():
+    made = programs.Program()
+    made.scalar("t")
+    with pytest.warns(ReadingWarning) as caught:
+        made.require(f"{DOUBTFUL} >= t")
+    assert str(caught[0].message) in made.maximize("t").warnings
+    with pytest.raises(InputError, match="strict"):
+        programs.Program(strict=True).require(f"{DOUBTFUL} >= 0")
+
+
+def test_every_search_and_its_result_travel_as_pickles(monkeypatch):
+    def guarded(task, time_limit, progress, noted):
+        while isinstance(result := task(Budget(time_limit)), guard.Phase):
+            task, note = pickle.loads(portable.pickled(result))
+            noted(note)
+        return pickle.loads(pickle.dumps(result))
+
+    monkeypatch.setattr(calls, "guarded", guarded)
+    made = programs.Program()
+    made.require(made.scalar("t") >= "x", given="x^2 <= 1")
+    assert made.minimize("t")["t"] == 1
+    assert certify.prove("cos(x) > 0", "0 <= x <= pi/2").counterexample == {"x": sympy.pi / 2}
+    assert certify.minimize("x^2").exact and smtlib.solve("(check-sat)").answer == "sat"
+    assert str(optimize.density_bound("x", "0 < x < 1", 0)).startswith("infimum <= 0.5")
+    assert certify.lyapunov({"x": "-x/(2 + x)"}, region="x^2 <= 1").level
+    assert certify.lyapunov({"x": "-x/(2 + x)"}).counterexample == {"x": -2}
+    assert programs.region_of_attraction({"x": "-x + x^3"}, 2, rounds=0).level
+    assert certify.is_sos("x^2 + 1") and certify.copositive([[1]])
+    assert programs.hankel([1, 0, 2]) and programs.toeplitz([2, 1j])
+    assert programs.SDP([1], [[[1]], [[1]]]).solve().optimal
 
 
 def public_functions():
