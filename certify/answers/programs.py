@@ -22,7 +22,7 @@ Values = Mapping[str, fmpq]
 _SENSES = {"minimize": 1, "maximize": -1}
 
 
-class Constraint(NamedTuple):
+class ProgramConstraint(NamedTuple):
     """`polynomial` `sign` 0 for all values of the variables that satisfy the givens."""
 
     polynomial: Polynomial
@@ -105,7 +105,7 @@ class Posed:
         require(max(counts, default=0) < 2, "two unknowns are multiplied")
         return polynomial
 
-    def constraint(self, value: object) -> Constraint:
+    def constraint(self, value: object) -> ProgramConstraint:
         fields = record(value, "polynomial sign given vector relaxation", "degree")
         given, vector = self.audit.formulas(fields["given"]), tuple(names(fields["vector"]))
         polynomial, region = self.affine(fields["polynomial"]), self.audit.problem(given, "false")
@@ -117,7 +117,7 @@ class Posed:
         sign, relaxation = fields["sign"], member(fields["relaxation"], get_args(Relaxation))
         sign = member(sign, (">=",) if vector else get_args(Sign))
         degree = natural(fields.get("degree", "0"))
-        return Constraint(polynomial, sign, given, vector, relaxation, degree, region.facts)
+        return ProgramConstraint(polynomial, sign, given, vector, relaxation, degree, region.facts)
 
     def at(self, polynomial: Polynomial, values: Values, is_ray: bool = False) -> Polynomial:
         """With the values put in. For a ray, without the part that has no unknown."""
@@ -159,7 +159,7 @@ class Posed:
             require(next(remaining, None) is None, "a case of the givens has no degree")
         return found
 
-    def least_degree(self, constraint: Constraint, atoms: Sequence[Atom]) -> int:
+    def least_degree(self, constraint: ProgramConstraint, atoms: Sequence[Atom]) -> int:
         """Any program is infeasible at too low a degree. Forms need only that of the polynomial."""
         others = {*self.coefficients, *constraint.vector}
         own = {sum(name not in others for name in m) for m in constraint.polynomial.terms}

@@ -28,7 +28,7 @@ _ZERO = trees.number(0)
 Rows = Sequence[Sequence[Node]]
 
 
-class Names(NamedTuple):
+class MatrixNames(NamedTuple):
     """The fresh variables of one matrix. Indices start at 0, and names at 1."""
 
     stem: str
@@ -48,10 +48,10 @@ class Names(NamedTuple):
         return [[self.pivot(k), *self.lower(i, k), *self.lower(j, k)] for k in range(j + 1)]
 
 
-def factor_of(name: str) -> Names | None:
+def factor_of(name: str) -> MatrixNames | None:
     """The matrix in whose L or D the variable stands, going by its name."""
     match = _FRESH.fullmatch(name)
-    return Names(match[1]) if match and match[2] != "v" else None
+    return MatrixNames(match[1]) if match and match[2] != "v" else None
 
 
 def is_direction(name: str) -> bool:
@@ -60,7 +60,7 @@ def is_direction(name: str) -> bool:
 
 
 def call(rows: Rows, limits: Limits) -> Node:
-    """What stands for psd(rows) until `Translation.formula` replaces it."""
+    """What stands for psd(rows) until `MatrixTranslation.formula` replaces it."""
     if not rows or any(len(row) != len(rows) for row in rows):
         raise InputError("psd needs a square matrix, such as psd([[a, b], [b, c]])")
     if len(rows) > _LARGEST:
@@ -82,7 +82,7 @@ def _are_equal(first: Node, second: Node, limits: Limits) -> bool:
     return problem.term(first) == problem.term(second)
 
 
-class Translation:
+class MatrixTranslation:
     """Gives each matrix of one problem variables of its own, apart from the `taken` names."""
 
     def __init__(self, taken: Iterable[str]) -> None:
@@ -99,12 +99,12 @@ class Translation:
         entries = node.args[1].args
         if len(entries) == 1:
             return Node(">=", (entries[0], _ZERO))
-        size, names = isqrt(len(entries)), Names(next(self._stems))
+        size, names = isqrt(len(entries)), MatrixNames(next(self._stems))
         rows = [entries[i * size : (i + 1) * size] for i in range(size)]
         return _factored(rows, names) if assumed else _form(rows, names)
 
 
-def _factored(rows: Rows, names: Names) -> Node:
+def _factored(rows: Rows, names: MatrixNames) -> Node:
     equations = [
         Node("=", (row[j], trees.joined("+", list(map(_product, names.products(i, j))))))
         for i, row in enumerate(rows)
@@ -114,7 +114,7 @@ def _factored(rows: Rows, names: Names) -> Node:
     return Node("and", (*equations, *signs))
 
 
-def _form(rows: Rows, names: Names) -> Node:
+def _form(rows: Rows, names: MatrixNames) -> Node:
     terms = []
     for i, row in enumerate(rows):
         for j in range(i + 1):
@@ -131,3 +131,6 @@ def _product(names: Sequence[str]) -> Node:
         for name in dict.fromkeys(names)
     ]
     return trees.joined("*", powers)
+
+
+Translation = MatrixTranslation

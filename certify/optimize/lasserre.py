@@ -11,14 +11,16 @@ from certify.kernel.steps import Proof
 from certify.optimize.backoff import Estimate
 from certify.optimize.candidates import Finder
 from certify.optimize.record import Record
-from certify.optimize.relaxations import Case, Relaxed, Solved
+from certify.optimize.relaxations import Relaxed, ScaledCase, Solved
 from certify.sdp.build.families import Family
 from certify.search.schedule import Search, weighted
 
 _CHEAP = 0.1  # seconds for a solve that may be repeated to gain a few digits
 
 
-def climb(finder: Finder, cases: Sequence[Case], family: Family, orders: Iterable[int]) -> Search:
+def climb(
+    finder: Finder, cases: Sequence[ScaledCase], family: Family, orders: Iterable[int]
+) -> Search:
     record, context, fruitless = finder.record, finder.record.context, 0
     for order in orders:
         if record.closed and record.orders and (record.flat or family.sparse or fruitless > 1):

@@ -42,7 +42,7 @@ class Solved(NamedTuple):
     moments: Moments
 
 
-class Case:
+class ScaledCase:
     """A conjunction of facts, in variables that are scaled to about [-1, 1]."""
 
     def __init__(self, branch: Branch, objective: Polynomial, near: Mapping[str, float]) -> None:
@@ -79,7 +79,7 @@ class Case:
 class Relaxed:
     """Certificates of degree 2 * order for one case."""
 
-    def __init__(self, case: Case, family: Family, order: int, context: Context) -> None:
+    def __init__(self, case: ScaledCase, family: Family, order: int, context: Context) -> None:
         self.case, self.family, self.order, self.context = case, family, order, context
         self.preordering = Preordering(
             case.generators,

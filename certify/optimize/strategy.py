@@ -14,7 +14,7 @@ from certify.optimize.candidates import Finder
 from certify.optimize.decimals import below
 from certify.optimize.lasserre import climb
 from certify.optimize.record import Record
-from certify.optimize.relaxations import Case
+from certify.optimize.relaxations import ScaledCase
 from certify.points.region import atoms_of
 from certify.runtime.budget import OutOfTime
 from certify.sdp.build.families import PAIRS, PUTINAR, SCHMUDGEN, SPARSE, Family, named
@@ -87,7 +87,7 @@ def _orders(record: Record, method: Method) -> range:
     return range(method.order, method.order + 1)
 
 
-def _families(method: Method, cases: list[Case]) -> list[Family]:
+def _families(method: Method, cases: list[ScaledCase]) -> list[Family]:
     if method.relaxation is not None:
         family = named(method.relaxation)
         return [family._replace(depth=2) if method.rlt else family]
@@ -122,7 +122,7 @@ def _searches(finder: Finder, method: Method, orders: Iterable[int]) -> list[Sea
     ]
     if objective.polynomial.degree() and not record.ended:
         near = finder.named(finder.ends[0].row) if finder.ends else {}
-        cases = [Case(branch, objective.polynomial, near) for branch in objective.cases]
+        cases = [ScaledCase(branch, objective.polynomial, near) for branch in objective.cases]
         families = _families(method, cases)
         for family in families:
             climbing = climb(finder, cases, family, orders)

@@ -14,7 +14,7 @@ from certify.algebra.polynomials import ZERO, monomial
 from certify.kernel.polynomial import Polynomial
 from certify.kernel.statement import Atom
 from certify.kernel.steps import Block, Identity, Proof, Step
-from certify.language.psd import Names, factor_of
+from certify.language.psd import MatrixNames, factor_of
 from certify.proof.transport import substitution
 from certify.proof.walk import mapped
 from certify.sdp.build.matrices import MatrixInequality, has_tag, tagged
@@ -22,7 +22,7 @@ from certify.search.branch import Branch
 
 
 class Factored(NamedTuple):
-    names: Names
+    names: MatrixNames
     inequality: MatrixInequality
     pivots: list[Atom]  # that each entry of D is nonnegative
     equations: list[Atom]  # for each of the entries of M
@@ -40,7 +40,7 @@ def apart(atoms: Iterable[Atom], matrices: Sequence[Factored]) -> list[Atom]:
     return [atom for atom in atoms if atom not in own]
 
 
-def _read(branch: Branch, names: Names) -> Factored | None:
+def _read(branch: Branch, names: MatrixNames) -> Factored | None:
     signs = (Atom(Polynomial.variable(names.pivot(k)), ">=") for k in count())
     pivots = list(takewhile(branch.atoms.__contains__, signs))
     stated = {_part(atom.polynomial, names): atom for atom in branch.having("=")}
@@ -55,7 +55,7 @@ def _read(branch: Branch, names: Names) -> Factored | None:
     return Factored(names, tagged(names.stem, rows), pivots, facts) if pivots else None
 
 
-def _part(polynomial: Polynomial, names: Names) -> Polynomial:
+def _part(polynomial: Polynomial, names: MatrixNames) -> Polynomial:
     """The terms that hold an entry of L or D."""
     terms = polynomial.terms.items()
     return Polynomial({m: value for m, value in terms if names in map(factor_of, m)})

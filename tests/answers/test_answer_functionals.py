@@ -213,3 +213,11 @@ def test_the_work_is_counted(relaxation, vector, work):
     first = polynomial(f"{square}*({at(2, 6)})*{big}")
     refute([stated], (), [[polynomial(f"{square}*y^6")], [first]], eliminating, meter)
     assert meter.spent == work
+
+
+def test_long_kernels_cost_more():
+    stated, meter = condition("x - 10^40", degree=10), Meter(Limits(), 0)
+    links = [[polynomial(at(10**40, 10))], [polynomial(at(10**40, 10))]]
+    with pytest.raises(InvalidCertificate, match=NO_END):
+        refute([stated], (), links, eliminating, meter)
+    assert meter.spent == 157

@@ -37,7 +37,7 @@ class Location(NamedTuple):
     column: weights.Column
 
 
-class Pool:
+class AtomSearch:
     """`masses` are the best exactly feasible atoms so far, and `value` bounds their cost."""
 
     def __init__(self, posed: PosedMoments, covers: Covers) -> None:

@@ -22,14 +22,14 @@ from certify.optimize.backoff import Estimate
 from certify.optimize.decimals import fraction, outwards
 from certify.optimize.moments import Moments
 from certify.points.descent import Start
-from certify.programs.measures.atoms import Pool
+from certify.programs.measures.atoms import AtomSearch
 from certify.programs.measures.enclosure import MeasureEnclosure, MeasureStatus
 from certify.programs.measures.integrals import PosedMoments
 from certify.programs.modelling import solving
 from certify.programs.modelling.calls import quiet
 from certify.programs.modelling.conditions import assigned, unknown
 from certify.programs.modelling.requirements import Covers, Requirement, Stated
-from certify.programs.modelling.solving import Feasible
+from certify.programs.modelling.solving import FeasibleProgram
 from certify.programs.modelling.system import level_of
 from certify.runtime.budget import Budget, OutOfTime
 from certify.sdp.build.ideal import Ideal
@@ -58,8 +58,9 @@ class _Climb:
         self.names = [unknown("multiplier", k) for k in range(len(posed.constraints))]
         self.multipliers = [monomial([name]) for name in self.names]
         self.cost = combine([form.constant for form, _ in posed.constraints], self.multipliers)
-        self.pool = Pool(posed, covers)
+        self.pool = AtomSearch(posed, covers)
         self.lower: fmpq | None = None
+        self.obstacle: str | None = None  # that stopped the last order, if it was not infeasible
         warnings = tuple(
             f"the givens of measure {number} contradict each other, so it is zero"
             for number, support in enumerate(posed.supports, 1)
@@ -74,7 +75,7 @@ class _Climb:
             if stalls >= _MOST_STALLS or (
                 stalls and self.lower is not None and seconds > _PATIENCE
             ):
-                return self.result("higher orders gain nothing")
+                return self.result(self.obstacle or "higher orders gain nothing")
             self.budget.report(f"order {_order(stated)}")
             before = self.lower
             self.attempt(stated)
@@ -84,7 +85,7 @@ class _Climb:
                 before is None or self.exceeds(self.lower, before)
             )
             stalls = 0 if has_risen else stalls + 1
-        return self.result("this order gives no more")
+        return self.result(self.obstacle or "this order gives no more")
 
     def orders(self, order: int | None) -> Iterator[Stated]:
         posed, degree = self.posed, order and 2 * order
@@ -103,8 +104,11 @@ class _Climb:
         budget, best = self.budget, None
         start = solving.feasible(stated, self.cost or None, budget)
         starts: list[list[Start]] = [[] for _ in self.posed.supports]
+        self.obstacle = None
         if not isinstance(start, Failure):
             best = start.estimate(budget) if self.cost else None
+        elif not start.infeasible:
+            self.obstacle = f"at order {_order(stated)}, {start.reason}"
         is_reliable = best is not None and best.relative_error <= 1e-6
         if not is_reliable and self.cost and (ray := solving.ray(stated, self.cost, budget)):
             self.keep(MeasureStatus.INFEASIBLE, stated, ray.certificates, ray._values)
@@ -119,7 +123,7 @@ class _Climb:
                 if self.is_closed():
                     break
 
-    def certify(self, start: Feasible, best: Estimate | None) -> None:
+    def certify(self, start: FeasibleProgram, best: Estimate | None) -> None:
         if self.lower is not None and (best is None or best.value <= self.lower):
             return
         # Half of the tolerance is left for the atoms.
@@ -153,7 +157,7 @@ class _Climb:
         constants = [ONE * fmpq(number.numerator, number.denominator) for number in numbers]
         return [self.posed.slack(k, constants) for k in range(len(self.posed.supports))]
 
-    def starts(self, start: Feasible, best: Estimate) -> list[list[Start]]:
+    def starts(self, start: FeasibleProgram, best: Estimate) -> list[list[Start]]:
         """For each measure, the atoms that its moments show, or else their mean."""
         functionals = start.system.functionals(list(map(from_float, best.functional.tolist())))
         found: list[list[Start]] = [[] for _ in self.posed.supports]

@@ -90,7 +90,7 @@ class Covers:
         return Cover(problem.facts, list(zip(cases, proofs, strict=True)))
 
 
-class Case(NamedTuple):
+class StatedCase(NamedTuple):
     """One case of one requirement. It has a condition unless it is `empty`."""
 
     owner: int
@@ -104,7 +104,7 @@ class Stated:
 
     def __init__(self, requirements: Sequence[Requirement], extra: int, covers: Covers) -> None:
         self.requirements, self.extra, self.covers = requirements, extra, covers
-        self.cases: list[Case] = []
+        self.cases: list[StatedCase] = []
         for k, requirement in enumerate(requirements):
             covers.budget.check(heavy=len(requirement.polynomial.terms) > 20_000)
             for atoms, empty in covers[requirement.given].cases:
@@ -113,7 +113,7 @@ class Stated:
         self.conditions = [case.condition for case in self.live]
         self.margins = [case.margin for case in self.live if case.margin]
 
-    def _case(self, owner: int, atoms: tuple[Atom, ...], empty: Proof | None) -> Case:
+    def _case(self, owner: int, atoms: tuple[Atom, ...], empty: Proof | None) -> StatedCase:
         polynomial, relation, _, vector, degree, relaxation = self.requirements[owner]
         margin = unknown("", len(self.cases)) if relation == ">" else None
         if margin:
@@ -122,7 +122,7 @@ class Stated:
             own = degree_of(polynomial) - 2 * bool(vector)
             degree = max([own, 0, *(atom.polynomial.degree() for atom in atoms)]) + self.extra
         condition = Condition(polynomial, relation, atoms, vector, degree, relaxation)
-        return Case(owner, condition, margin, empty)
+        return StatedCase(owner, condition, margin, empty)
 
     def plus(self, requirement: Requirement) -> Stated:
         return Stated([*self.requirements, requirement], self.extra, self.covers)

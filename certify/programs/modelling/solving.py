@@ -28,7 +28,7 @@ _RAISES = (0, 2, 4)  # of the degree, where the user has not fixed it
 _MOST_BOUNDS = 5  # that are tried, each weaker than the last
 
 
-class Feasible:
+class FeasibleProgram:
     """Stated requirements with an exact solution, from which the cost is made small."""
 
     def __init__(self, stated: Stated, system: JointIdentity, start: GramSolution) -> None:
@@ -47,14 +47,14 @@ class Feasible:
         return next((end for end in better if self.stated.is_strict(system.read(end))), self.start)
 
 
-def feasible(stated: Stated, cost: Polynomial | None, budget: Budget) -> Feasible | Failure:
+def feasible(stated: Stated, cost: Polynomial | None, budget: Budget) -> FeasibleProgram | Failure:
     system = JointIdentity(stated.conditions, stated.margins, cost, budget=budget)
     start = system.solve(budget)
     if isinstance(start, Failure):
         return start
     if not stated.is_strict(system.read(start)):
         return Failure("the strict inequalities hold only with equality", True)
-    return Feasible(stated, system, start)
+    return FeasibleProgram(stated, system, start)
 
 
 def ray(stated: Stated, cost: Polynomial, budget: Budget) -> Solution | None:
@@ -80,10 +80,10 @@ def solve(
     budget: Budget,
 ) -> Solution:
     """Meet the requirements, and make sign * objective small."""
-    return _Solver(requirements, objective, sign, tolerance, Covers(limits, budget)).run()
+    return _ProgramSearch(requirements, objective, sign, tolerance, Covers(limits, budget)).run()
 
 
-class _Solver:
+class _ProgramSearch:
     def __init__(
         self,
         requirements: Sequence[Requirement],
@@ -123,7 +123,7 @@ class _Solver:
         reason = f"It is proved that there is no solution at these degrees. {advice}"
         return replace(unknown, status=ProgramStatus.INFEASIBLE, reason=reason, _refutation=proof)
 
-    def optimised(self, start: Feasible) -> Solution:
+    def optimised(self, start: FeasibleProgram) -> Solution:
         stated, system, budget = start.stated, start.system, self.budget
         if self.cost is None:
             return self.bounded(stated, system.read(system.shortened(start.start, budget)), None)
