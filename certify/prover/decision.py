@@ -5,7 +5,6 @@ from __future__ import annotations
 from collections.abc import Callable, Iterator
 from dataclasses import replace
 from functools import partial
-from typing import NamedTuple
 
 from flint import fmpq_poly
 
@@ -19,7 +18,7 @@ from certify.proof import conditions
 from certify.proof.walk import needs
 from certify.prover.piecewise import by_pieces
 from certify.results import Result, Status
-from certify.runtime.budget import Budget, Monitor, OutOfTime
+from certify.runtime.budget import Budget, OutOfTime
 from certify.runtime.expansion import expand
 from certify.runtime.guard import TIMED_OUT, Stopped
 from certify.runtime.stages import stage
@@ -41,7 +40,7 @@ def decide(
     rivals: Rivals | None = None,
 ) -> Result:
     """`prove`, as one step of a larger search. It leaves that search's offers alone."""
-    return decide_alone(statement, options or Options(), limits or Limits(), muted(budget), rivals)
+    return decide_alone(statement, options or Options(), limits or Limits(), budget.muted(), rivals)
 
 
 def stopped(statement: Statement, stop: Stopped) -> Result:
@@ -89,24 +88,6 @@ def refutation(problem: Problem, point: Point) -> Result:
     """The answer for a point that was found to refute the problem."""
     values, lines = point.exact(), sides(problem, point)
     return Result(Status.REFUTED, problem.statement, None, values, lines, _point=point)
-
-
-def muted(budget: Budget) -> Budget:
-    """The budget for a side question, whose answer must never be offered as that of the call."""
-    return Budget(budget.remaining(), budget.monitor and _Muted(budget.monitor))
-
-
-class _Muted(NamedTuple):
-    monitor: Monitor
-
-    def tick(self, heavy: bool) -> None:
-        self.monitor.tick(heavy)
-
-    def report(self, stage: str) -> None:
-        self.monitor.report(stage)
-
-    def offer(self, result: object) -> None:
-        pass
 
 
 class Refuted(Exception):
