@@ -16,7 +16,7 @@ from certify.kernel.polynomial import Polynomial
 from certify.kernel.statement import Atom
 from certify.kernel.steps import Block, Identity, Proof, Split
 from certify.proof import signs
-from certify.proof.lemmas import UNIT, Product
+from certify.proof.lemmas import UNIT, Product, merged
 from certify.proof.walk import needs
 from certify.sdp.build.ansatz import Ansatz
 from certify.sdp.engines.problem import SolverFailure
@@ -28,7 +28,7 @@ from certify.search.rewrites.simplify import factors
 from certify.search.schedule import Context, Search
 
 
-class _Candidate(NamedTuple):
+class _BasisSquare(NamedTuple):
     """The square of one basis element of one block, or an image of it under the group."""
 
     block: int
@@ -46,7 +46,7 @@ def conclude(branch: Branch, ansatz: Ansatz, solution: GramSolution, context: Co
 
 def _conclude(branch: Branch, ansatz: Ansatz, solution: GramSolution, context: Context) -> Search:
     candidates = [
-        _Candidate(k, i, ansatz.summands[squares.origin].facts, square)
+        _BasisSquare(k, i, ansatz.summands[squares.origin].facts, square)
         for k, squares in enumerate(solution.squares)
         if ansatz.summands[squares.origin].strict
         for i, square in enumerate(squares.basis)
@@ -65,7 +65,7 @@ def _conclude(branch: Branch, ansatz: Ansatz, solution: GramSolution, context: C
         for block in assembly.orbit(Block(facts, (square,), (UNIT,)), ansatz.preordering.group):
             term = Product(UNIT, tuple(f for f in block.facts if f not in common), block.basis[0])
             equation = Atom(Product(UNIT, term.facts).value() * term.square, "=")
-            images[equation] = _Candidate(k, i, block.facts, term.square), term
+            images[equation] = _BasisSquare(k, i, block.facts, term.square), term
     child = branch.child(*images, move=Move.ZEROS)
     if len(child.known) == len(branch.known):
         return None
@@ -85,7 +85,7 @@ def _conclude(branch: Branch, ansatz: Ansatz, solution: GramSolution, context: C
     return Split(positive, (*lemmas, *rest)), shortened(main)
 
 
-def _positive(branch: Branch, candidate: _Candidate) -> Product | None:
+def _positive(branch: Branch, candidate: _BasisSquare) -> Product | None:
     """The term as a product of strict facts, if it is one."""
     if any(fact.relation != ">" for fact in candidate.facts):
         return None
@@ -111,11 +111,11 @@ def _vanishes(terms: Sequence[Product], k: int, equation: Atom, bound: Atom) -> 
 
 
 def _without(
-    ansatz: Ansatz, solution: GramSolution, taken: Sequence[_Candidate]
+    ansatz: Ansatz, solution: GramSolution, taken: Sequence[_BasisSquare]
 ) -> tuple[list[fmpq], tuple[Block, ...]]:
     """Weights for the taken terms, and the blocks that make up the rest of the identity."""
     group, blocks = ansatz.preordering.group, []
-    weights: dict[_Candidate, fmpq] = {}
+    weights: dict[_BasisSquare, fmpq] = {}
     for k, squares in enumerate(solution.squares):
         elements = sorted({candidate.element for candidate in taken if candidate.block == k})
         shares, rest = squares.peeled(elements) if elements else ([], squares.block)
@@ -137,4 +137,4 @@ def _without(
                         break
                 else:
                     blocks.append(image)
-    return [weights[candidate] for candidate in taken], assembly.merged(blocks)
+    return [weights[candidate] for candidate in taken], merged(blocks)

@@ -63,6 +63,10 @@ TRUE = {
     "equal roots": ("sqrt(a*b/c)*c = sqrt(a*b*c)", POSITIVE),
     "an irrational constant": ("x + y <= sqrt(2)", ["x^2 + y^2 <= 1"]),
     "a fractional power as a given": ("x < 2.3669", ["x^(17/10) = 13/3 - 1/100"]),
+    "a sign that is learnt after a term vanishes": (
+        "sqrt(a)/(b + c) + sqrt(b)/(a + c) + sqrt(c)/(a + b) >= 1",
+        [*ORTHANT, "a + b + c = 3"],
+    ),
     "a box": ("x*y*(x - y) <= 250", ["0 <= x <= 10", "0 <= y <= 10"]),
     "bad scaling": ("(x - 10^7)^4 + (10^9*y)^2 + 1 >= 2*(x - 10^7)^2", []),
     "a margin below doubles": ("x^2*y <= 0.384900179459750509672765853668", ["x^2 + y^2 <= 1"]),

@@ -146,7 +146,12 @@ def test_samples_satisfy_the_givens_and_reach_the_equality_case():
 
 @pytest.mark.parametrize(
     ("given", "cases"),
-    [("min(x, y) >= 1", 0), ("abs(x - 3) + abs(y - 3) < 1", 0), ("max(x, y) >= 1", 1)],
+    [
+        ("min(x, y) >= 1", 0),
+        ("max(abs(x - 3), abs(y - 3)) < 1", 0),
+        ("abs(x - 3) + abs(y - 3) < 1", 2),
+        ("max(x, y) >= 1", 1),
+    ],
 )
 def test_an_extremum_needs_cases_only_on_its_hard_side(given, cases):
     givens = [given, "x*y >= 1/2"]

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from flint import fmpq
 
-from certify.algebra.polynomials import coefficients
+from certify.algebra.polynomials import coefficients, variables
 from certify.kernel.statement import Atom, Fact, Or, is_auxiliary
 from certify.proof.lemmas import Product
 from certify.search.branch import Branch
@@ -25,7 +25,9 @@ def drop_extrema(branch: Branch) -> None:
             continue
         if any(_slope(gap, name) != side for gap in gaps) or any(s * side >= 0 for s in slopes):
             continue
-        if any(_mentions(other, name) for other in branch.ors if other is not fact):
+        # Each further extremum in the same fact would double the facts again.
+        names = filter(is_auxiliary, variables(atom.polynomial for atom in uses))
+        if any(_mentions(other, x) for x in names for other in branch.ors if other is not fact):
             continue
         for atom, slope in zip(uses, slopes, strict=True):
             for gap in gaps:

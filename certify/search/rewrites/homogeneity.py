@@ -18,7 +18,7 @@ from certify.search.branch import Branch
 from certify.search.rewrites.elimination import age, substitute_equal
 
 
-class Radical(NamedTuple):
+class RootEquation(NamedTuple):
     """`equation` says that slope * name^order = radicand."""
 
     name: str
@@ -28,9 +28,9 @@ class Radical(NamedTuple):
     equation: Atom
 
 
-def radicals(branch: Branch) -> list[Radical]:
+def radicals(branch: Branch) -> list[RootEquation]:
     """The auxiliary variables that are roots, innermost first."""
-    found: dict[str, Radical] = {}
+    found: dict[str, RootEquation] = {}
     for equation in branch.having("="):
         names = sorted((x for x in equation.polynomial.variables() if is_auxiliary(x)), key=age)
         for name in reversed(names):
@@ -38,9 +38,9 @@ def radicals(branch: Branch) -> list[Radical]:
             if middle and constant and not any(middle) and name not in found:
                 if not slope.degree():
                     constant, slope = constant * (1 / slope.constant_term()), ONE
-                found[name] = Radical(name, len(middle) + 1, slope, -constant, equation)
+                found[name] = RootEquation(name, len(middle) + 1, slope, -constant, equation)
                 break
-    ordered: list[Radical] = []
+    ordered: list[RootEquation] = []
     while ready := [r for r in found.values() if found.keys().isdisjoint(r.radicand.variables())]:
         ordered += ready
         for radical in ready:

@@ -16,7 +16,7 @@ from certify.proof.lemmas import UNIT, Product, ratio
 from certify.sdp.build.ideal import Ideal
 from certify.search.branch import Branch
 from certify.search.rewrites import elimination
-from certify.search.rewrites.homogeneity import Radical, radicals
+from certify.search.rewrites.homogeneity import RootEquation, radicals
 from certify.search.rewrites.simplify import factors
 from certify.search.schedule import Context
 
@@ -33,7 +33,7 @@ def _is_sign(atom: Atom) -> bool:
     return atom.relation != "=" and [len(m) for m in atom.polynomial.terms] == [1]
 
 
-def _uses(branch: Branch, root: Radical) -> list[Atom]:
+def _uses(branch: Branch, root: RootEquation) -> list[Atom]:
     """The facts about a root, its definition and its sign aside."""
     return [
         atom
@@ -44,7 +44,7 @@ def _uses(branch: Branch, root: Radical) -> list[Atom]:
     ]
 
 
-def _drop_unused(branch: Branch, roots: list[Radical], context: Context) -> bool:
+def _drop_unused(branch: Branch, roots: list[RootEquation], context: Context) -> bool:
     for root in roots:
         radicand = branch.find(root.radicand, ">", ">=")
         strict = branch.find(Polynomial.variable(root.name), ">", "!=")
@@ -71,7 +71,7 @@ def _positive_factors(
     return found
 
 
-def _clear_radicand(branch: Branch, roots: list[Radical], context: Context) -> bool:
+def _clear_radicand(branch: Branch, roots: list[RootEquation], context: Context) -> bool:
     """Take denominators and whole powers out of a root: sqrt(n/d) is sqrt(n d)/d."""
     for root in roots:
         above = [
@@ -93,7 +93,7 @@ def _clear_radicand(branch: Branch, roots: list[Radical], context: Context) -> b
 
 
 def _rescale(
-    branch: Branch, root: Radical, above: Product, below: Product, context: Context
+    branch: Branch, root: RootEquation, above: Product, below: Product, context: Context
 ) -> None:
     """Replace the root by a new variable: the root times `above`, over `below`."""
     name, old = context.fresh(), Polynomial.variable(root.name)
@@ -107,7 +107,7 @@ def _rescale(
     elimination.eliminate(branch, step.facts()[0], root.name, context)
 
 
-def _reduce_powers(branch: Branch, roots: list[Radical], context: Context) -> bool:
+def _reduce_powers(branch: Branch, roots: list[RootEquation], context: Context) -> bool:
     """Replace r^q by the radicand, outside the definitions."""
     for root in roots:
         high = [
@@ -124,7 +124,7 @@ def _reduce_powers(branch: Branch, roots: list[Radical], context: Context) -> bo
     return False
 
 
-def _merge_equal(branch: Branch, roots: list[Radical], context: Context) -> bool:
+def _merge_equal(branch: Branch, roots: list[RootEquation], context: Context) -> bool:
     """Roots of the same radicand have equal powers, which then cancel."""
     for first, second in combinations(roots, 2):
         if first[1:4] == second[1:4] and first.slope == ONE:
@@ -137,7 +137,7 @@ def _merge_equal(branch: Branch, roots: list[Radical], context: Context) -> bool
     return False
 
 
-def _absorb_constant(branch: Branch, roots: list[Radical], context: Context) -> bool:
+def _absorb_constant(branch: Branch, roots: list[RootEquation], context: Context) -> bool:
     """If sqrt(2) only ever multiplies some other square roots, move it under them."""
     squares = [root for root in roots if root.order == 2]
     polynomials = [atom.polynomial for root in squares for atom in _uses(branch, root)]
@@ -157,7 +157,7 @@ def _absorb_constant(branch: Branch, roots: list[Radical], context: Context) -> 
     return False
 
 
-def _learn_signs(branch: Branch, roots: list[Radical], context: Context) -> bool:
+def _learn_signs(branch: Branch, roots: list[RootEquation], context: Context) -> bool:
     """The root of a positive number is positive, and a radicand needs no multiplier of its own."""
     for root in roots:
         value = Polynomial.variable(root.name)
@@ -179,7 +179,7 @@ def _learn_signs(branch: Branch, roots: list[Radical], context: Context) -> bool
     return False
 
 
-def _split_monomials(branch: Branch, roots: list[Radical], context: Context) -> bool:
+def _split_monomials(branch: Branch, roots: list[RootEquation], context: Context) -> bool:
     """Beside sqrt(x), roots of monomials become monomials in the roots of the variables."""
     varying = [root for root in roots if root.radicand.degree()]
     names = variables(root.radicand for root in varying)
@@ -202,7 +202,7 @@ def _split_monomials(branch: Branch, roots: list[Radical], context: Context) -> 
     return True
 
 
-def _cancel_powers(branch: Branch, roots: list[Radical], context: Context) -> bool:
+def _cancel_powers(branch: Branch, roots: list[RootEquation], context: Context) -> bool:
     """For nonnegative monomials u and v, u^q - v^q has the sign of u - v."""
     for atom in branch.having(">=", ">", "="):
         terms = sorted(atom.polynomial.terms.items(), key=lambda term: -term[1])
@@ -244,7 +244,7 @@ def _cancel(branch: Branch, atom: Atom, u: Polynomial, v: Polynomial, order: int
         branch.replace(atom, new, proof)
 
 
-def _parametrise(branch: Branch, roots: list[Radical], context: Context) -> bool:
+def _parametrise(branch: Branch, roots: list[RootEquation], context: Context) -> bool:
     """Where the radicands are independent linear forms, the roots can be the coordinates."""
     varying = [root for root in roots if root.radicand.degree()]
     names = variables(root.radicand for root in varying)
@@ -265,7 +265,7 @@ def _parametrise(branch: Branch, roots: list[Radical], context: Context) -> bool
     return True
 
 
-def _defines(equation: Atom, roots: list[Radical]) -> bool:
+def _defines(equation: Atom, roots: list[RootEquation]) -> bool:
     """Whether the equation is a combination of the definitions of these roots."""
     powers = {(root.name,) * root.order for root in roots}
     terms = equation.polynomial.terms

@@ -93,18 +93,26 @@ def _read_signs(branch: Branch, atom: Atom) -> None:
     elif len(polynomial.terms) > 1 or relation == ">=":
         for positive in (-polynomial, polynomial)[: 1 + (relation == "=")]:
             if signs.evident(branch, positive):
-                for names in positive.terms:
-                    _vanishing_term(branch, atom, positive, names)
+                # Now, as a lemma may use only the signs that were known before it.
+                terms = {m: signs.term(branch, m, c) for m, c in positive.terms.items()}
+                for names in terms:
+                    _vanishing_term(branch, atom, positive, terms, names)
                 branch.retire(atom)
 
 
-def _vanishing_term(branch: Branch, atom: Atom, positive: Polynomial, names: Monomial) -> None:
+def _vanishing_term(
+    branch: Branch,
+    atom: Atom,
+    positive: Polynomial,
+    terms: dict[Monomial, Product],
+    names: Monomial,
+) -> None:
     """Nonnegative terms that add up to at most 0 are each 0."""
     equation = Atom(monomial(names), "=")
 
     def otherwise() -> Proof:
-        own, terms = signs.term(branch, names, UNIT), positive.terms.items()
-        others = [own.times(signs.term(branch, m, c)) for m, c in terms if m != names]
+        own = terms[names].times(Product(1 / positive.terms[names]))
+        others = [own.times(term) for m, term in terms.items() if m != names]
         blocks, weight = tuple(other.block() for other in others), positive.terms[names]
         if atom.relation == ">=":
             return (Identity(weight, (equation.negation(),), (*blocks, own.block(atom))),)

@@ -13,7 +13,7 @@ from certify.proof.walk import needs
 from certify.search.branch import Branch, Move
 from certify.search.products import binomial_excess, contradiction, of, power
 from certify.search.rewrites.elimination import prove_weak
-from certify.search.rewrites.homogeneity import Radical, radicals
+from certify.search.rewrites.homogeneity import RootEquation, radicals
 from certify.search.schedule import Context, Search
 from certify.search.site import Site
 
@@ -39,13 +39,13 @@ def by_squaring(site: Site) -> Search:
     return None
 
 
-def _stands_alone(branch: Branch, goal: Atom, root: Radical) -> bool:
+def _stands_alone(branch: Branch, goal: Atom, root: RootEquation) -> bool:
     """Whether the root is on one side of the inequality, and all other terms on the other."""
     a, *_, b = coefficients(goal.polynomial, root.name)
     return evident(branch, b - a) or evident(branch, a - b)
 
 
-def _raise(branch: Branch, goal: Atom, root: Radical, sign: Atom, context: Context) -> Search:
+def _raise(branch: Branch, goal: Atom, root: RootEquation, sign: Atom, context: Context) -> Search:
     a, *middle, b = coefficients(goal.polynomial, root.name)
     for side in (1, -1):
         if known := prove_weak(branch, b * side, context):

@@ -63,8 +63,9 @@ class _Bounds(NamedTuple):
         depths = np.ones(len(rows))
         depths[-len(points) :] = 0  # the rest may be tight everywhere
         chosen = np.flatnonzero(np.abs(rows).max(axis=1) > 1e-6)
+        # Most rows never matter, and most families fail on the first few.
         active = chosen[:: len(chosen) // 250 + 1]
-        for _ in range(8):  # most rows never matter, and most families fail on the first few
+        for _ in range(8 if len(chosen) else 0):
             if (vector := deepest(rows[active], depths[active], scales.mean(axis=1))) is None:
                 return None
             margins = rows[chosen] @ vector

@@ -35,7 +35,7 @@ _MOST_COEFFICIENTS = 24
 _MOST_MONOMIALS = 2500  # of the claim that is left
 
 
-class _Side(NamedTuple):
+class _Inequality(NamedTuple):
     """The claim is sign * (sum of the terms - bound) >= 0, and no term is negative."""
 
     terms: list[Polynomial]
@@ -49,7 +49,7 @@ class _Weights(NamedTuple):
     """The weights are the combinations of `basis`."""
 
     claim: Sum
-    side: _Side
+    side: _Inequality
     basis: list[Vector]
 
     def tables(self, points: Points) -> tuple[Floats, Floats, Floats]:
@@ -83,9 +83,10 @@ class _Weights(NamedTuple):
             spread = shares if self.side.sign > 0 else np.maximum(shares, weights / total)
             rows = errors / (total * np.sqrt(np.maximum(spread, 1e-9) * room))
             flat = (rows * np.sqrt(emphasis)).reshape(len(rows), -1).T
-            if not np.isfinite(flat).all():
+            normal = basis.sum(axis=1) / total @ emphasis / emphasis.sum()
+            if not (np.isfinite(flat).all() and 0 < np.linalg.norm(normal) < np.inf):
                 break
-            vector = _least_on_plane(flat, basis.sum(axis=1) / total @ emphasis / emphasis.sum())
+            vector = _least_on_plane(flat, normal)
             found = np.tensordot(vector, basis, 1)
             losses = self.losses(shares, np.maximum(found, 1e-6 * total * shares)) / room
             if losses.max() < best[0]:
@@ -116,7 +117,7 @@ def by_holder(site: Site) -> Search:
     return (yield from in_turn((_attempt(site, weights) for _, weights in families), 0.3))
 
 
-def _sides(claim: Sum) -> Iterator[_Side]:
+def _sides(claim: Sum) -> Iterator[_Inequality]:
     for sign in (1, -1):
         signed = [term for term in claim.terms if claim.sign(term) == sign]
         forms = {t: found for t in signed if (found := claim.definitions.powers(t * sign))}
@@ -125,14 +126,14 @@ def _sides(claim: Sum) -> Iterator[_Side]:
         powers = [forms[term] for term in terms]
         if len(terms) > 1 and (sign < 0) < (order := _order(powers)) <= _HIGHEST_ORDER:
             bound = (Polynomial.sum(terms) - claim.total) * sign
-            yield _Side([term * sign for term in terms], powers, sign, order, bound)
+            yield _Inequality([term * sign for term in terms], powers, sign, order, bound)
 
 
 def _order(products: Sequence[Powers]) -> int:
     return lcm(*(exponent.denominator for powers in products for exponent in powers.values()))
 
 
-def _families(claim: Sum, side: _Side) -> Iterator[tuple[int, _Weights]]:
+def _families(claim: Sum, side: _Inequality) -> Iterator[tuple[int, _Weights]]:
     """Each weight is some factors of its term, times a polynomial. With the degree that is left."""
     seen, count = set(), len(claim.names)
     for bases in zip(*(_bases(claim, side, powers) for powers in side.powers), strict=True):
@@ -153,7 +154,7 @@ def _families(claim: Sum, side: _Side) -> Iterator[tuple[int, _Weights]]:
                     yield left + 2 * mixed, _Weights(claim, side, basis)
 
 
-def _bases(claim: Sum, side: _Side, powers: Powers) -> list[Polynomial]:
+def _bases(claim: Sum, side: _Inequality, powers: Powers) -> list[Polynomial]:
     """What cancels the numerator of the term, its variables alone, and nothing."""
     share = Fraction(side.order, side.order + 1) if side.sign > 0 else Fraction(1, 2)
     factors = [
@@ -164,7 +165,7 @@ def _bases(claim: Sum, side: _Side, powers: Powers) -> list[Polynomial]:
     return [multiply(factors), multiply(p for p in factors if len(p.terms) == 1), ONE]
 
 
-def _degree_left(side: _Side, bases: Sequence[Polynomial], degree: int) -> int:
+def _degree_left(side: _Inequality, bases: Sequence[Polynomial], degree: int) -> int:
     """About the degree of the claim that is left, once its denominators are cleared."""
     below: dict[Polynomial, int] = {}
     tops, unknown = [], 0
@@ -179,7 +180,7 @@ def _degree_left(side: _Side, bases: Sequence[Polynomial], degree: int) -> int:
     return cleared + max(max(tops), (side.order + side.sign) * degree, 0)
 
 
-def _rational_part(side: _Side, powers: Powers, weight: Polynomial) -> dict[Polynomial, int]:
+def _rational_part(side: _Inequality, powers: Powers, weight: Polynomial) -> dict[Polynomial, int]:
     """w^(k+1) / T^k or T^k / w^(k-1), in factors."""
     exponents = {base: int(-side.sign * side.order * n) for base, n in powers.items()}
     unit, factors = factor(weight)
@@ -198,7 +199,7 @@ def _attempt(site: Site, family: _Weights) -> Generator[float, None, Search | No
     return _prove(argument, family.side, weights) if all(weights) else None
 
 
-def _prove(argument: Argument, side: _Side, weights: list[Polynomial]) -> Search:
+def _prove(argument: Argument, side: _Inequality, weights: list[Polynomial]) -> Search:
     """Compare each term with its share of the bound, scale * weight, by the inequality of means."""
     k, total, sign = side.order, Polynomial.sum(weights), side.sign
     yield from argument.learn_signs()

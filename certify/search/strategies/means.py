@@ -19,7 +19,7 @@ from flint import fmpq, fmpq_mat
 from certify.algebra.numbers import to_float
 from certify.algebra.polynomials import monomial, primitive, substitute
 from certify.kernel.polynomial import ONE, Monomial, Polynomial
-from certify.kernel.statement import Atom
+from certify.kernel.statement import Atom, is_auxiliary
 from certify.kernel.steps import Proof
 from certify.proof import signs
 from certify.proof.lemmas import Product, either, ratio
@@ -81,7 +81,7 @@ def by_means(site: Site) -> Search:
     if all(products) and (proof := _conclude(branch, goal, [*filter(None, products)], factors)):
         site.context.budget.report("by the inequality of means")
         return proof
-    unsigned = [x for x in unsigned if x in goal.polynomial.variables()]
+    unsigned = [x for x in unsigned if x in goal.polynomial.variables() and not is_auxiliary(x)]
     if unsigned and len(unsigned) <= _MOST_SIGNS and goal.polynomial.degree() >= _HIGH_DEGREE:
         return (yield from _by_sign(site, unsigned[0]))
     return None

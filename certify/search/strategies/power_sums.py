@@ -36,7 +36,7 @@ _WEIGHTS = {"s": 1, "t": 1} | {f"m{k}": k for k in range(1, _HIGHEST_DEGREE + 1)
 Partition = tuple[int, ...]
 
 
-class _Facts(NamedTuple):
+class _Forms(NamedTuple):
     """The atoms by their forms in the means, or in the typical variable s."""
 
     symmetric: dict[Atom, Polynomial]
@@ -57,7 +57,7 @@ def by_power_sums(site: Site) -> Search:
         return None
     n, atoms = len(claim.names), site.branch.having(">=", ">", "=")
     forms = {atom: form for atom in atoms if (form := _in_means(atom.polynomial, n))}
-    facts = _Facts(forms, _unary(site.branch.having(">=", ">"), claim.names))
+    facts = _Forms(forms, _unary(site.branch.having(">=", ">"), claim.names))
     degree = max(atom.polynomial.degree() for atom in forms)
     for typical in (_TYPICAL[:1], _TYPICAL):
         yield 0.002 * degree**2 * len(typical) ** 2
@@ -120,7 +120,7 @@ def _monomials(typical: Sequence[str], weight: int) -> list[Monomial]:
 
 
 def _terms(
-    facts: _Facts, goal: Atom, typical: Sequence[str], degree: int
+    facts: _Forms, goal: Atom, typical: Sequence[str], degree: int
 ) -> Iterator[tuple[tuple[Atom, ...], GramTerm]]:
     """The goal first, then a constant, then the products of at most two facts."""
     forms = {a: form for a, form in facts.symmetric.items() if a != goal and a.relation != "="}
@@ -136,7 +136,7 @@ def _terms(
             yield chosen, GramTerm(multiplier, _monomials(typical, room // 2))
 
 
-def _multiples(facts: _Facts, degree: int) -> list[tuple[Polynomial, Atom]]:
+def _multiples(facts: _Forms, degree: int) -> list[tuple[Polynomial, Atom]]:
     return [
         (monomial(m), atom)
         for atom in facts.symmetric
@@ -145,7 +145,7 @@ def _multiples(facts: _Facts, degree: int) -> list[tuple[Polynomial, Atom]]:
     ]
 
 
-def _free(facts: _Facts, typical: Sequence[str], degree: int, n: int) -> list[Polynomial]:
+def _free(facts: _Forms, typical: Sequence[str], degree: int, n: int) -> list[Polynomial]:
     """The multiples of the equations, and then what is zero on average."""
     free = [h * facts.symmetric[atom] for h, atom in _multiples(facts, degree)]
     for m in _monomials(typical, degree):
@@ -159,7 +159,7 @@ def _lifted(
     argument: Argument,
     blocks: list[Block],
     typical: Sequence[str],
-    facts: _Facts,
+    facts: _Forms,
     relaxation: Relaxation,
     free: Sequence[fmpq],
 ) -> Proof | None:
@@ -187,7 +187,7 @@ def _lifted(
 
 
 def _copies(
-    block: Block, typical: Sequence[str], names: Sequence[str], named: Renaming, facts: _Facts
+    block: Block, typical: Sequence[str], names: Sequence[str], named: Renaming, facts: _Forms
 ) -> Iterator[Block]:
     own = [atom.polynomial for atom in block.facts if atom not in facts.symmetric]
     present = [x for x in typical if any(x in p.variables() for p in (*block.basis, *own))]

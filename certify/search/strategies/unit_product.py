@@ -33,7 +33,7 @@ _EXPONENTS = {fmpq(p, q) for q in range(1, 5) for p in range(-12 * q, 12 * q + 1
 _MOST_DIRECT = 4  # variables, for a relaxation to prove that a shape adds up
 
 
-class _Shape(NamedTuple):
+class _Summable(NamedTuple):
     """h(t) is above(t) / below(t), less its value at 1. One of the two is 1."""
 
     above: fmpq_poly
@@ -57,17 +57,17 @@ class _Bound(NamedTuple):
     centre: fmpq
     level: fmpq
     weight: fmpq
-    shape: _Shape
+    shape: _Summable
     exponent: fmpq
 
 
-def _shapes(n: int) -> list[_Shape]:
+def _shapes(n: int) -> list[_Summable]:
     """The inequality of means, and the classical sums of n reciprocals that are at least 1."""
     one = fmpq_poly([1])
     if n > _MOST_DIRECT:
-        return [_Shape(X**n, one)]  # the mean of n-th powers needs no root
+        return [_Summable(X**n, one)]  # the mean of n-th powers needs no root
     special = {3: [1 + X + X**2], 4: [(1 + X) ** 2]}.get(n, [])
-    return [_Shape(X, one), *(_Shape(one, p) for p in (1 + (n - 1) * X, *special))]
+    return [_Summable(X, one), *(_Summable(one, p) for p in (1 + (n - 1) * X, *special))]
 
 
 def by_shapes(site: Site) -> Search:

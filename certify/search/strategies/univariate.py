@@ -21,17 +21,22 @@ from certify.kernel.polynomial import ONE, Polynomial
 from certify.kernel.statement import Atom
 from certify.kernel.steps import Block, Identity, Proof, Split, Step
 from certify.runtime.budget import Budget
-from certify.search.strategies.univariate_squares import Positivity, Span, evident, positivity
+from certify.search.strategies.univariate_squares import (
+    ClosedInterval,
+    Positivity,
+    evident,
+    positivity,
+)
 
 
-class _Piece(NamedTuple):
+class _Segment(NamedTuple):
     """An interval, by the linear facts that bound it."""
 
     lower: Atom | None = None
     upper: Atom | None = None
 
-    def span(self) -> Span:
-        return Span(*(atom and _end(atom) for atom in self))
+    def span(self) -> ClosedInterval:
+        return ClosedInterval(*(atom and _end(atom) for atom in self))
 
 
 def _end(atom: Atom) -> fmpq:
@@ -43,7 +48,7 @@ def _slope(atom: Atom) -> fmpq:
     return to_univariate(atom.polynomial)[1]
 
 
-class _Factored(NamedTuple):
+class _FactoredAtom(NamedTuple):
     """The atom's polynomial is `unit` times these powers of the numbered factors."""
 
     atom: Atom
@@ -76,7 +81,9 @@ def refute(facts: Sequence[Atom], budget: Budget) -> Proof | Point:
         if not fact.polynomial.degree() and not Point.rational({}).satisfies(fact):
             value = fact.polynomial.constant_term()
             return (
-                _contradiction(fact, sign(value) or -1, Positivity(abs(value), []), _Piece(), name),
+                _contradiction(
+                    fact, sign(value) or -1, Positivity(abs(value), []), _Segment(), name
+                ),
             )
     atoms = [fact for fact in dict.fromkeys(facts) if fact.polynomial.degree()]
     if not atoms:
@@ -88,18 +95,20 @@ def refute(facts: Sequence[Atom], budget: Budget) -> Proof | Point:
             found = evident(to_univariate(atom.polynomial) * side, piece.span())
             if found and (found.margin or atom.relation == ">"):
                 return (_contradiction(atom, side, found, piece, name),)
-    line = _Line(atoms, name, budget)
+    line = _RealLine(atoms, name, budget)
     return line.point() or line.refutation(piece)
 
 
-def _bounds(atoms: Sequence[Atom]) -> _Piece:
+def _bounds(atoms: Sequence[Atom]) -> _Segment:
     linear = [atom for atom in atoms if atom.polynomial.degree() == 1 and ">" in atom.relation]
     lower = max((atom for atom in linear if _slope(atom) > 0), key=_end, default=None)
     upper = min((atom for atom in linear if _slope(atom) < 0), key=_end, default=None)
-    return _Piece(lower, None if lower and upper and _end(upper) <= _end(lower) else upper)
+    return _Segment(lower, None if lower and upper and _end(upper) <= _end(lower) else upper)
 
 
-def _contradiction(atom: Atom, side: int, found: Positivity, piece: _Piece, name: str) -> Identity:
+def _contradiction(
+    atom: Atom, side: int, found: Positivity, piece: _Segment, name: str
+) -> Identity:
     """`found` writes `side` times the atom's polynomial as a margin plus squares."""
     groups: dict[tuple[Atom, ...], list[tuple[Polynomial, fmpq]]] = {}
     for weight, base, *uses in found.squares:
@@ -125,7 +134,7 @@ def _closing(
     return Identity(weight, strict, (*blocks, Block((atom,), (ONE,), (fmpq(1),))))
 
 
-class _Line:
+class _RealLine:
     """Root k, of factor `owners[k]`, lies between the cells k and k + 1."""
 
     def __init__(self, atoms: Sequence[Atom], name: str, budget: Budget) -> None:
@@ -149,11 +158,11 @@ class _Line:
         self.cuts = [simplest(*gap) for gap in self.gaps]
         self.signs = [[sign(factor(cut)) for factor in self.factors] for cut in self.cuts]
 
-    def _factored(self, atom: Atom) -> _Factored:
+    def _factored(self, atom: Atom) -> _FactoredAtom:
         self.budget.check(heavy=atom.polynomial.degree() > 60)
         unit, powers = to_univariate(atom.polynomial).factor()
         self.factors += [base for base, _ in powers if base not in self.factors]
-        return _Factored(atom, fmpq(unit), {self.factors.index(base): n for base, n in powers})
+        return _FactoredAtom(atom, fmpq(unit), {self.factors.index(base): n for base, n in powers})
 
     def _separate(self, roots: list[tuple[Field, int]]) -> None:
         """Sort the roots, with intervals that lie well apart."""
@@ -189,23 +198,23 @@ class _Line:
             value = (value + end) / 2
         return value
 
-    def _failing(self, signs: Sequence[int], vanishing: int | None = None) -> list[_Factored]:
+    def _failing(self, signs: Sequence[int], vanishing: int | None = None) -> list[_FactoredAtom]:
         return [atom for atom in self.atoms if atom.fails(signs, vanishing)]
 
-    def refutation(self, piece: _Piece) -> Proof:
+    def refutation(self, piece: _Segment) -> Proof:
         low, high = piece.span()
         first = sum(low is not None and root.sign(X - low) < 0 for root in self.roots)
         last = sum(high is None or root.sign(X - high) <= 0 for root in self.roots)
         return tuple(self._steps(piece, first, last, set()))
 
-    def _throughout(self, first: int, last: int) -> _Factored | None:
+    def _throughout(self, first: int, last: int) -> _FactoredAtom | None:
         """An atom that fails for one reason from cell `first` to cell `last`."""
         owners = set(self.owners[first:last])
         return next(
             (a for a in self._failing(self.signs[first]) if owners.isdisjoint(a.needed())), None
         )
 
-    def _at_root(self, k: int) -> list[_Factored]:
+    def _at_root(self, k: int) -> list[_FactoredAtom]:
         """An atom that fails before root k, one that fails after it, and one that fails at it."""
         places = (self.signs[k], None), (self.signs[k + 1], None), (self.signs[k], self.owners[k])
         return [self._failing(*place)[0] for place in places]
@@ -224,7 +233,7 @@ class _Line:
             *(() if self.owners[first] in at.powers else at.needed()),
         }
 
-    def _steps(self, piece: _Piece, first: int, last: int, known: set[int]) -> Iterator[Step]:
+    def _steps(self, piece: _Segment, first: int, last: int, known: set[int]) -> Iterator[Step]:
         signs, atom = self.signs[first], self._throughout(first, last)
         if atom and list(atom.powers.values()) == [1] and not known.issuperset(atom.powers):
             yield self._direct(atom.atom, atom.side(signs), piece)
@@ -271,12 +280,12 @@ class _Line:
     def _signed(self, k: int, side: int) -> Atom:
         return Atom(from_univariate(self.factors[k] * side, self.name), ">")
 
-    def _direct(self, atom: Atom, side: int, piece: _Piece) -> Identity:
+    def _direct(self, atom: Atom, side: int, piece: _Segment) -> Identity:
         found = positivity(to_univariate(atom.polynomial) * side, piece.span(), self.budget)
         return _contradiction(atom, side, found, piece, self.name)
 
     def _close(
-        self, atom: _Factored, signs: Sequence[int], weak: Atom | None = None, owner: int = -1
+        self, atom: _FactoredAtom, signs: Sequence[int], weak: Atom | None = None, owner: int = -1
     ) -> Identity:
         """Multiply the known signs of the factors. That of `owner` is known only as `weak`."""
         facts = {

@@ -14,7 +14,7 @@ from certify.runtime.budget import Budget
 UNIT = fmpq_poly([1])
 
 
-class Span(NamedTuple):
+class ClosedInterval(NamedTuple):
     """A closed interval. An end that is None is infinite."""
 
     low: fmpq | None = None
@@ -37,7 +37,7 @@ class Positivity(NamedTuple):
     squares: list[Square]
 
 
-def evident(polynomial: fmpq_poly, span: Span) -> Positivity | None:
+def evident(polynomial: fmpq_poly, span: ClosedInterval) -> Positivity | None:
     """By the signs of coefficients, or by completing the square. The margin may be zero."""
     if polynomial.degree() < 1:
         return Positivity(polynomial[0], []) if polynomial[0] >= 0 else None
@@ -53,12 +53,12 @@ def evident(polynomial: fmpq_poly, span: Span) -> Positivity | None:
     return found and Positivity(found.margin, [Square(leading, root), *found.squares])
 
 
-def positivity(polynomial: fmpq_poly, span: Span, budget: Budget) -> Positivity:
+def positivity(polynomial: fmpq_poly, span: ClosedInterval, budget: Budget) -> Positivity:
     """For a polynomial that is positive on all of the span. The margin is positive."""
     found = evident(polynomial, span)
     if found and found.margin:
         return found
-    if span == Span():
+    if span == ClosedInterval():
         return _by_roots(polynomial, UNIT, budget)
     # With t = s^2, squares on the line split into squares and t times squares.
     degree, finite = polynomial.degree(), None not in span
@@ -85,13 +85,15 @@ def _leading_root(monic: fmpq_poly) -> fmpq_poly:
     return fmpq_poly(root[::-1])
 
 
-def _to_half_line(polynomial: fmpq_poly, span: Span) -> fmpq_poly:
+def _to_half_line(polynomial: fmpq_poly, span: ClosedInterval) -> fmpq_poly:
     if span.low is not None and span.high is not None:
         return on_half_line(polynomial, span.low, span.high)
     return fmpq_poly(polynomial(X + span.low if span.low is not None else -X + (span.high or 0)))
 
 
-def _from_half_line(weight: fmpq, base: fmpq_poly, odd: bool, degree: int, span: Span) -> Square:
+def _from_half_line(
+    weight: fmpq, base: fmpq_poly, odd: bool, degree: int, span: ClosedInterval
+) -> Square:
     """What weight * t^odd * base(t)^2 stands for."""
     low, high = span
     if low is None or high is None:
@@ -104,9 +106,9 @@ def _from_half_line(weight: fmpq, base: fmpq_poly, odd: bool, degree: int, span:
     return Square(weight / (high - low) ** degree, fmpq_poly(turned(X - low)), bool(spare), odd)
 
 
-def _by_coefficients(polynomial: fmpq_poly, span: Span) -> Positivity | None:
+def _by_coefficients(polynomial: fmpq_poly, span: ClosedInterval) -> Positivity | None:
     """Taylor coefficients on a half-line, and Bernstein coefficients on a finite interval."""
-    if span == Span():
+    if span == ClosedInterval():
         values = polynomial.coeffs()
         if any(values[1::2]) or min(values) < 0:
             return None

@@ -16,7 +16,7 @@ from certify.search.branch import Branch
 _MOST_PRODUCTS = 100  # from multiplying out one product of sums
 
 
-class Written(NamedTuple):
+class WrittenSquares(NamedTuple):
     """The term is the constant plus the products."""
 
     constant: fmpq
@@ -43,7 +43,9 @@ def by_reading(problem: Problem, branch: Branch, budget: Budget) -> Proof | None
     return found and found.refute(goal, fmpq(0))
 
 
-def as_written(term: Node, problem: Problem, branch: Branch, budget: Budget) -> Written | None:
+def as_written(
+    term: Node, problem: Problem, branch: Branch, budget: Budget
+) -> WrittenSquares | None:
     """Each summand must be a product of squares, of facts of the branch, and of such sums."""
     constant, products, waiting = fmpq(0), [], [(UNIT, term)]
     while waiting:
@@ -87,4 +89,4 @@ def as_written(term: Node, problem: Problem, branch: Branch, budget: Budget) -> 
                     return None
                 expanded = [first.times(second) for first in expanded for second in terms]
             products += expanded
-    return Written(constant, products)
+    return WrittenSquares(constant, products)

@@ -18,7 +18,7 @@ from certify.proof.transport import transported
 from certify.sdp.build.symmetry import Renaming
 from certify.search.branch import Branch, Move
 from certify.search.products import binomial_excess, contradiction, of, power
-from certify.search.rewrites.homogeneity import Radical
+from certify.search.rewrites.homogeneity import RootEquation
 from certify.search.schedule import Context, Search, capped, delayed, race
 from certify.search.sums.definitions import Definitions
 from certify.search.sums.summands import Sum
@@ -117,7 +117,7 @@ class Argument:
         for radical in self.definitions.values():
             self.learn_sign(radical)
 
-    def learn_sign(self, radical: Radical) -> None:
+    def learn_sign(self, radical: RootEquation) -> None:
         """A quotient or a root of what is evidently positive is positive."""
         name, order, slope, radicand, equation = radical
         value = Polynomial.variable(name)
@@ -173,11 +173,11 @@ class Argument:
             products.append(product)
         return products
 
-    def positive(self, polynomial: Polynomial, extra: Sequence[Atom] = ()) -> Proving:
+    def positive(self, polynomial: Polynomial) -> Proving:
         """Where the givens allow it to vanish, the negated claim may not."""
         atom = Atom(polynomial, ">")
         return (yield from self.prove(atom, SIGN_SECONDS)) or (
-            yield from self.prove(atom, SIGN_SECONDS, [*extra, self.claim.goal])
+            yield from self.prove(atom, SIGN_SECONDS, [self.claim.goal])
         )
 
     def likewise(self, atom: Atom) -> Proof | None:
@@ -244,16 +244,17 @@ class Argument:
         """The same, in new variables: the powers of long polynomials would be huge."""
         values = first.value(), second.value(), mean
         names = [self.quotient(value, ONE) for value in values]
-        equations = [self.definitions[str(name)].equation for name in names]
+        roots = [self.definitions[str(name)] for name in names]
+        links = [(ONE * (1 / root.slope.constant_term()), root.equation) for root in roots]
         x, y = (
-            self.held(sign, contradiction([product, of(sign.negation())], [(ONE, equation)]))
-            for product, name, equation in zip((first, second), names, equations, strict=False)
+            self.held(sign, contradiction([product, of(sign.negation())], [link]))
+            for product, name, link in zip((first, second), names, links, strict=False)
             for sign in [Atom(name, ">=")]
         )
         if not (named := self.mean(x, count, y, names[2])):
             return None
         lemma = Atom(values[0] * count + values[1] - mean * (count + 1), ">=")
-        multiples = list(zip((ONE * -count, -ONE, ONE * (count + 1)), equations, strict=True))
+        multiples = [(h * k, e) for (h, e), k in zip(links, (-count, -1, count + 1), strict=True)]
         return self.held(lemma, contradiction([named, of(lemma.negation())], multiples))
 
     def finish_with(
@@ -275,7 +276,9 @@ class Argument:
         """The parts, the goal among them, and the multiples add up to factor * rest."""
         if rest.degree() and (hidden := self.definitions.multiples(-rest * factor.value())):
             rest, multiples = ZERO, [*multiples, *hidden]
-        if not rest.degree() and rest.constant_term() <= 0:
+        if not rest.degree():
+            if rest.constant_term() > 0:
+                return None
             parts = [*parts, factor.times(Product(-rest.constant_term()))]
             strict = any(part.is_positive() for part in parts)
             return self.branch.close(contradiction(parts, multiples)) if strict else None

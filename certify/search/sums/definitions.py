@@ -20,26 +20,26 @@ from certify.kernel.polynomial import ONE, Polynomial
 from certify.kernel.statement import Atom, is_auxiliary
 from certify.proof.lemmas import Multiples
 from certify.search.rewrites.elimination import age
-from certify.search.rewrites.homogeneity import Radical
+from certify.search.rewrites.homogeneity import RootEquation
 
 Values = dict[str, fmpq]
 Powers = dict[Polynomial, Fraction]  # a product; its bases are constants or irreducible
 
 
-class Definitions(dict[str, Radical]):
+class Definitions(dict[str, RootEquation]):
     """Innermost first. A quotient is a radical of order 1."""
 
     @staticmethod
     def among(atoms: Iterable[Atom]) -> Definitions:
         """For each auxiliary, the last equation that has it as its newest, and in one power."""
-        found: dict[str, Radical] = {}
+        found: dict[str, RootEquation] = {}
         for atom in atoms:
             names = [x for x in atom.polynomial.variables() if is_auxiliary(x)]
             if names and atom.relation == "=":
                 name = max(names, key=age)
                 constant, *middle, slope = coefficients(atom.polynomial, name)
                 if not any(middle):
-                    found[name] = Radical(name, len(middle) + 1, slope, -constant, atom)
+                    found[name] = RootEquation(name, len(middle) + 1, slope, -constant, atom)
         return Definitions({name: found[name] for name in sorted(found, key=age)})
 
     def reach(self, names: Iterable[str]) -> set[str]:
@@ -71,7 +71,7 @@ class Definitions(dict[str, Radical]):
             images[name] = names.get((order, rename(slope, images), rename(radicand, images)), name)
         return images
 
-    def newest(self, polynomial: Polynomial) -> Radical | None:
+    def newest(self, polynomial: Polynomial) -> RootEquation | None:
         present = polynomial.variables()
         return next((self[name] for name in reversed(self) if name in present), None)
 
@@ -154,7 +154,7 @@ class Definitions(dict[str, Radical]):
         return None if polynomial else found
 
 
-def _cleared(parts: list[Polynomial], quotient: Radical) -> Polynomial:
+def _cleared(parts: list[Polynomial], quotient: RootEquation) -> Polynomial:
     """The polynomial in a quotient with these coefficients, times a power of its denominator."""
     total = ZERO
     for k, part in enumerate(reversed(parts)):

@@ -19,7 +19,7 @@ _SCALES = np.concatenate([np.arange(1, 12, 0.25), 12 * 1.06 ** np.arange(80)])
 _ROUNDS = 4
 
 
-class Family(Protocol):
+class Fittable(Protocol):
     """Bounds that depend on a vector of coefficients, up to a positive factor."""
 
     def margins(self, points: Points, vectors: Floats) -> Floats:
@@ -30,7 +30,7 @@ class Family(Protocol):
 
 
 def coefficients(
-    family: Family, claim: Sum, cost: float
+    family: Fittable, claim: Sum, cost: float
 ) -> Generator[float, None, list[int] | None]:
     """Small integers for which no point was found that breaks the bound."""
     sampler, points = claim.sampler, claim.samples
@@ -52,7 +52,7 @@ def coefficients(
     return None
 
 
-def _worst(family: Family, claim: Sum, points: Points, vector: Floats) -> Floats:
+def _worst(family: Fittable, claim: Sum, points: Points, vector: Floats) -> Floats:
     """Points at which the bound fails."""
 
     def margin(at: Points) -> Floats:
@@ -68,7 +68,7 @@ def _roundings(vector: Floats, rows: Floats) -> Floats:
     An equality case forces linear relations on the coefficients, and a step across them matters
     far more than any other. So the short vectors of a reduced basis keep those relations.
     """
-    peak = np.abs(vector).max()
+    peak, rows = np.abs(vector).max(), np.clip(np.nan_to_num(rows), -1e12, 1e12)
     metric = np.linalg.qr(rows * peak, mode="r") / len(rows) ** 0.5
     lattice = integers.nearest(np.hstack([np.eye(len(vector)), metric.T]) * 1024)
     basis = integers.from_flint(integers.to_flint(lattice).lll())[:, : len(vector)] // 1024

@@ -74,9 +74,8 @@ class Sampler:
     def __init__(self, names: list[str], definitions: Definitions, givens: Sequence[Atom]) -> None:
         self.names, self.definitions = names, definitions
         self.givens = [atom for atom in givens if atom.relation != "!="]
-        self.boundaries = [
-            a for a in self.givens if len(a.polynomial.terms) > 1 and not definitions.is_own(a)
-        ]
+        self.constraints = [atom for atom in self.givens if not definitions.is_own(atom)]
+        self.boundaries = [atom for atom in self.constraints if len(atom.polynomial.terms) > 1]
         self.boundaries.sort(key=lambda atom: atom.relation == "=")
         self.random = np.random.default_rng(0)
 
@@ -128,7 +127,7 @@ class Sampler:
 
     def is_feasible(self, rows: Floats) -> NDArray[np.bool_]:
         points, good = self.at(rows), np.isfinite(rows).all(axis=1)
-        for atom in self.boundaries:
+        for atom in self.constraints:
             gap = points.relative(atom.polynomial)
             good &= (-np.abs(gap) if atom.relation == "=" else gap) >= -_ON_BOUNDARY
         for name in self.definitions:

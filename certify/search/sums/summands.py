@@ -118,17 +118,19 @@ class Sum:
         """None if the givens are too hard to satisfy, or if the claim seems false."""
         sampler = self.sampler
         with np.errstate(all="ignore"):
-            rows = sampler.spread(400)
+            rows = self._defined(sampler.spread(400))
             if len(rows) < _FEWEST_SAMPLES:
-                rows = sampler.spread(4000)[:400]
+                rows = self._defined(sampler.spread(4000))[:400]
             if len(rows) < _FEWEST_SAMPLES:
                 return None
-            rows = rows[np.isfinite(self.room(sampler.at(rows)))]
             tight = np.vstack([sampler.lowest(self.room, rows, 3), self._tightest(rows)])
             near = sampler.around(tight, 10)
             rows = np.vstack([rows[:260], tight, near[sampler.is_feasible(near)]])
-            room = self.room(sampler.at(rows))
-        return None if (room < -NOISE).any() else sampler.at(rows[np.isfinite(room)])
+            points = sampler.at(self._defined(rows))
+            return None if (self.room(points) < -NOISE).any() else points
+
+    def _defined(self, rows: Floats) -> Floats:
+        return np.asarray(rows[np.isfinite(self.room(self.sampler.at(rows)))])
 
     def _tightest(self, rows: Floats) -> Floats:
         """The rows with the least room, one of each shape."""
