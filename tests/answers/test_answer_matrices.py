@@ -47,6 +47,8 @@ def test_the_zero_rows_span_the_kernel(matrix, basis, rows):
         ([[1, 0], [0, -1]], [[1, 0]], "size of its matrix"),
         ([[1, 0], [0, 1]], [[1], [0]], "size of its matrix"),
         ([[1, 0], [0, 1]], [[1]], "size of its matrix"),
+        ([[1, 0], [0, 1]], [[1, 0], [0, 1], [0, 0]], "size of its matrix"),
+        ([[1]], EYE, "size of its matrix"),
         ([[2, 1], [0, 2]], EYE, "not symmetric"),
     ],
 )

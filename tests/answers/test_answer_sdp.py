@@ -51,6 +51,7 @@ def test_the_words_give_the_problem_and_the_bounds():
         ("1/1000", "0.001000000000000", "0.001000000000000"),
         ("2000/3001", "0.6664445184939", "0.6664445184938"),
         ("-20000/3001", "-6.664445184938", "-6.664445184939"),
+        (f"1/{3 * 10**9}", "0.0000000003333333333334", "0.0000000003333333333333"),
         (f"{10**20}/3001", "33322225924691769.5", "33322225924691769.4"),
     ],
 )
@@ -174,11 +175,22 @@ def test_a_short_file_cannot_ask_for_large_cells():
         accepted(envelope("sdp", problem, answer, {"primal": {"bases": []}}))
 
 
+def priced(constant, x):
+    return number("1", str(constant), "one-sided", (str(x), [str(x)]))
+
+
 @pytest.mark.parametrize(
-    ("name", "work"), [("exact", -6395), ("infeasible", -5614), ("long", -110574)]
+    ("document", "work"),
+    [
+        (EXACT, -6395),
+        (stored("sdp.infeasible"), -5614),
+        (priced(2**1000, 2**4094), -58054),
+        (priced(2**1000, 2**4095), -58042),
+        (priced(-(2**4095), 2**1000), -39442),
+        (edited(priced(1, 2), "problem.sizes", ["1"]), -2764),
+    ],
+    ids=range(6),
 )
-def test_the_work_that_is_counted(name, work):
+def test_the_work_that_is_counted(document, work):
     """Pinned, so that a change to the prices is made on purpose."""
-    value = f"{3**2000}/{7**1000}"
-    long = number(value, "1", "one-sided", dual=(value, [[value]]))
-    assert accepted(long if name == "long" else stored(f"sdp.{name}")).audit.meter.spent == work
+    assert accepted(document).audit.meter.spent == work
