@@ -18,6 +18,7 @@ from certify.programs.sdp.reductions import Annihilation, Faces, Reduction, null
 from certify.runtime.budget import Budget
 
 _LARGEST_DENOMINATOR = 10**5
+_MOST_VARIABLES = 250  # beyond which exact elimination takes far longer than the enclosure did
 
 
 def sharpen(bounding: Bounding, budget: Budget) -> None:
@@ -57,7 +58,8 @@ def _simple_point(attempt: Attempt) -> Rationals | None:
 
 
 def _by_dual_range(bounding: Bounding, attempt: Attempt, budget: Budget) -> None:
-    problem, faces = attempt.problem, _dual_range(attempt)
+    problem = attempt.problem
+    faces = _dual_range(attempt) if problem.pencil.count <= _MOST_VARIABLES else None
     if faces is None:
         return
     if Side.DUAL in problem.lifts:

@@ -30,6 +30,7 @@ def shorten(bounding: Bounding, budget: Budget) -> None:
 def _rounded(
     base: Attempt, side: Side, point: Rationals, digits: int, budget: Budget
 ) -> Rationals | None:
+    """To so many significant digits in each entry."""
     short = rationals([outwards(value, digits, 1) if value else fmpq() for value in point])
     match side:
         case Side.PRIMAL:

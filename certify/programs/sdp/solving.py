@@ -11,7 +11,6 @@ from flint import fmpq
 from certify.algebra.numbers import from_float
 from certify.answers.pencils import SdpData
 from certify.kernel.errors import Limits
-from certify.programs.modelling.calls import quiet
 from certify.programs.sdp import infeasibility, optimality, shortening
 from certify.programs.sdp.bounding import Bounding, feasible_point
 from certify.programs.sdp.enclosure import Enclosure, Findings
@@ -62,13 +61,15 @@ class _Enclosing:
     def step(self, search: Callable[[Budget], None], share: float) -> None:
         try:
             with np.errstate(all="ignore"):
-                search(quiet(self.budget, share))
+                search(self.budget.share(share))
         except OutOfTime:
             self.interruption = UNFINISHED
         except MemoryError:
             self.interruption = "memory ran out"
-        except (SolverFailure, np.linalg.LinAlgError) as error:
-            self.interruption = f"floating point failed: {error}"
+        except np.linalg.LinAlgError:
+            self.interruption = "floating point broke down"
+        except SolverFailure as error:
+            self.interruption = f"the solver stopped, because {error}"
 
     def offer(self) -> None:
         """Without the data, which may be long, and which the caller has."""
@@ -104,11 +105,11 @@ class _Enclosing:
         if self.chains:
             return None
         if gap is None:
-            return " ".join(
-                f"No rational {side} feasible point was found, and no proof that none exists: "
-                f"{interruption or self.obstacle(side)}."
-                for side in Side
-                if side not in bounding.best
+            lacking = [side for side in Side if side not in bounding.best]
+            causes = dict.fromkeys(interruption or self.obstacle(side) for side in lacking)
+            return (
+                f"No rational {' or '.join(lacking)} feasible point was found, and no proof that "
+                f"none exists: {'; '.join(causes)}."
             )
         size = max(fmpq(1), *(abs(found.value) for found in bounding.best.values()))
         if gap <= 2 * size * from_float(self.tolerance):
@@ -143,4 +144,6 @@ class _Enclosing:
             case Status.INFEASIBLE:
                 return f"in floating point the {side} looks infeasible"
             case Status.INTERIOR | None:
-                return "the problem is too ill-conditioned near its optimum for floating point"
+                return (
+                    f"the {side} is too ill-conditioned for floating point, or too large to refine"
+                )
