@@ -16,19 +16,19 @@ from certify.answers.pencils import SdpData
 from certify.kernel.errors import InvalidCertificate
 from certify.programs.sdp import points, refinement
 from certify.programs.sdp.faces import exposure
-from certify.programs.sdp.following import Goal, Run, follow
+from certify.programs.sdp.following import Accuracy, Run, follow
 from certify.programs.sdp.pencil import Pencil, Rationals, Side, zeros
 from certify.programs.sdp.pivots import Pivots
 from certify.programs.sdp.reductions import Reduction, made_independent
 from certify.programs.sdp.scaling import FloatPencil
 from certify.runtime.budget import Budget
 from certify.sdp.engines.path import PathPoint
-from certify.sdp.engines.problem import Status
+from certify.sdp.engines.problem import Feasibility
 
 _ROUNDS = 4  # of refinement, beyond those that the tolerance needs
 
 
-class Feasible(NamedTuple):
+class CheckedPoint(NamedTuple):
     """A point that the checker has accepted."""
 
     point: Rationals
@@ -51,11 +51,13 @@ class Attempt(NamedTuple):
 class Bounding:
     """The best points so far. Without a goal, any point of each of the `sides` will do."""
 
-    def __init__(self, data: SdpData, pencil: Pencil, sides: Collection[Side], goal: Goal | None):
+    def __init__(
+        self, data: SdpData, pencil: Pencil, sides: Collection[Side], goal: Accuracy | None
+    ):
         self.data, self.pencil, self.sides, self.goal = data, pencil, sides, goal
-        self.best: dict[Side, Feasible] = {}
+        self.best: dict[Side, CheckedPoint] = {}
         self.settled: set[Side] = set()  # no point is better by more than the tolerance
-        self.statuses: dict[Side, Status] = {}  # of the last face that each side was seen on
+        self.statuses: dict[Side, Feasibility] = {}  # of the last face that each side was seen on
         self.reduced: set[Side] = set()  # these have no interior
         self.refined: dict[Side, tuple[Attempt, Rationals]] = {}  # a best point, before lifting
         self.attempts: list[Attempt] = []
@@ -73,7 +75,7 @@ class Bounding:
         except (NotSemidefinite, InvalidCertificate):
             return False
         if side not in self.best or sign * (value - self.best[side].value) <= loss:
-            self.best[side] = Feasible(point, value)
+            self.best[side] = CheckedPoint(point, value)
             self.refined.pop(side, None)
             self.on_progress()
         return True
@@ -109,8 +111,6 @@ class Bounding:
         run = follow(pivots.problem, self.open_sides(problem), self.goal, budget.share(0.85))
         self.attempts.append(attempt := Attempt(problem, pivots, run))
         rounded = self._round(attempt, run, Reduction.whole(pencil), budget)
-        for side in set(problem.lifts).difference(rounded):
-            self.statuses.pop(side, None)
         for side in Side:
             if side in self.open_sides(problem) and not (side in rounded and run.feasible[side]):
                 budget.report(f"looking for the face that holds the {side} points")
@@ -128,7 +128,8 @@ class Bounding:
         ):
             if is_candidate and side in self.open_sides(problem):
                 is_taken = self.take(side, problem.lifts[side](zeros(size)))
-                self.settled |= {side} if is_taken and not pencil.count else set()
+                if is_taken and not pencil.count:
+                    self.settled.add(side)
 
     def refine(self, budget: Budget) -> None:
         """Go on from where floating point stopped, the smallest face first."""
@@ -191,6 +192,6 @@ def feasible_point(pencil: Pencil, side: Side, budget: Budget, refined: bool) ->
         return zeros(pencil.packing.width)
     bounding = Bounding(pencil.data(), pencil, [side], None)
     bounding.search(Reduction.whole(pencil, [side]), budget)
-    if refined and bounding.statuses.get(side) is not Status.INFEASIBLE:
+    if refined and bounding.statuses.get(side) is not Feasibility.INFEASIBLE:
         bounding.refine(budget)
     return bounding.best[side].point if bounding.best else None

@@ -17,13 +17,13 @@ from certify.programs.sdp.reductions import Annihilation, Reduction, nullspace, 
 from certify.programs.sdp.scaling import FloatPencil
 from certify.runtime.budget import Budget
 from certify.sdp.engines.path import CentralPath, PathPoint
-from certify.sdp.engines.problem import Floats, Indices, Status
+from certify.sdp.engines.problem import Feasibility, Floats, Indices
 from certify.sdp.engines.sparse import Entries, SparseEquations
 from certify.sdp.exact.faces import by_echelon_form, by_lattice, threshold_of
 
 
 class Exposure(NamedTuple):
-    status: Status
+    status: Feasibility
     face: Reduction | None = None  # of a side on the boundary, if it was recognised
 
 
@@ -50,11 +50,11 @@ def exposure(pencil: Pencil, side: Side, budget: Budget) -> Exposure:
     problem = FloatPencil(pencil.homogeneous(side))
     path, point, winner = _complementary(problem, budget)
     if winner is not None:
-        return Exposure(Status.INTERIOR if winner is side else Status.INFEASIBLE)
-    exposing = point.primal() if side is Side.PRIMAL else point.slack()
+        return Exposure(Feasibility.INTERIOR if winner is side else Feasibility.INFEASIBLE)
+    exposing = {Side.PRIMAL: point.primal, Side.DUAL: point.slack}[side]()
     spectrum = Spectrum.of(path.stacking.blocks(exposing)[:-1], point.gap())
     if spectrum.range[-1].size:  # every solution has 0 in place of the constant 1
-        return Exposure(Status.INFEASIBLE)
+        return Exposure(Feasibility.INFEASIBLE)
     budget.check(heavy=max(pencil.packing.sides) > 30)
     levels = problem.cell_levels()
     cells = [cell for cell, columns in enumerate(spectrum.range) if columns.size]
@@ -70,7 +70,7 @@ def exposure(pencil: Pencil, side: Side, budget: Budget) -> Exposure:
                 if (guess := recognised(spectrum.range[k], levels[k], spectrum.error)) is not None:
                     found[k] = guess
             face = on_faces(pencil, found, budget) if found else None
-    return Exposure(Status.BOUNDARY, face)
+    return Exposure(Feasibility.BOUNDARY, face)
 
 
 def recognised(

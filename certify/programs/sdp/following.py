@@ -13,7 +13,7 @@ from flint import fmpq
 from certify.programs.sdp.pencil import Side
 from certify.programs.sdp.scaling import FloatPencil
 from certify.runtime.budget import Budget, OutOfTime
-from certify.sdp.engines.path import CentralPath, Move, PathPoint
+from certify.sdp.engines.path import Advance, CentralPath, PathPoint
 from certify.sdp.engines.sparse import SparseEquations
 
 _ITERATIONS = 100
@@ -23,7 +23,7 @@ _DIVERGED = 1e13
 ILL_CONDITIONED = 1e-12  # a pivot of the Schur complement that calls for QR
 
 
-class Goal(NamedTuple):
+class Accuracy(NamedTuple):
     """The bounds may be `tolerance` apart, relative to their size or else to `floor`."""
 
     tolerance: float
@@ -43,7 +43,7 @@ class Run:
     diverged: bool = False
     was_stopped: bool = True  # by the time limit
 
-    def keep(self, point: PathPoint, move: Move) -> None:
+    def keep(self, point: PathPoint, move: Advance) -> None:
         self.last = point
         for side, length in ((Side.PRIMAL, move.back), (Side.DUAL, move.forward)):
             if (kept := self.feasible[side]) or length == 1:
@@ -67,7 +67,7 @@ class Follower:
     def __init__(self, equations: SparseEquations, path: CentralPath, budget: Budget) -> None:
         self.equations, self.path, self.budget, self.floor = equations, path, budget, 0.0
 
-    def steps(self, point: PathPoint) -> Iterator[tuple[PathPoint, Move]]:
+    def steps(self, point: PathPoint) -> Iterator[tuple[PathPoint, Advance]]:
         """Until rounding errors stop the progress."""
         careful, short_steps = False, 0
         for _ in range(_ITERATIONS):
@@ -87,7 +87,9 @@ class Follower:
                 return
 
 
-def follow(problem: FloatPencil, sides: Collection[Side], goal: Goal | None, budget: Budget) -> Run:
+def follow(
+    problem: FloatPencil, sides: Collection[Side], goal: Accuracy | None, budget: Budget
+) -> Run:
     """Without a goal, stop as soon as `sides` are feasible. Out of time, give what there is."""
     path, follower = problem.path, Follower(problem.equations, problem.path, budget)
     order, waited = path.stacking.order, 0
@@ -114,7 +116,7 @@ def follow(problem: FloatPencil, sides: Collection[Side], goal: Goal | None, bud
     return run
 
 
-def _needed(problem: FloatPencil, goal: Goal, value: float, bound: float) -> float:
+def _needed(problem: FloatPencil, goal: Accuracy, value: float, bound: float) -> float:
     """Rounding takes some of the gap too."""
     offset = problem.in_units(problem.pencil.offset)
     size = max(min(abs(offset - value), abs(offset - bound)), problem.in_units(goal.floor))

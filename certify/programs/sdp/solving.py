@@ -14,12 +14,12 @@ from certify.kernel.errors import Limits
 from certify.programs.sdp import infeasibility, optimality, shortening
 from certify.programs.sdp.bounding import Bounding, feasible_point
 from certify.programs.sdp.enclosure import Enclosure, Findings
-from certify.programs.sdp.following import Goal
+from certify.programs.sdp.following import Accuracy
 from certify.programs.sdp.pencil import Pencil, Side
 from certify.programs.sdp.reductions import Reduction
 from certify.programs.sdp.scaling import FloatPencil
 from certify.runtime.budget import Budget, OutOfTime
-from certify.sdp.engines.problem import SolverFailure, Status
+from certify.sdp.engines.problem import Feasibility, SolverFailure
 
 UNFINISHED = "the time ran out; a longer time limit may help"
 
@@ -34,7 +34,7 @@ class _Enclosing:
         self.data, self.tolerance, self.limits, self.budget = data, tolerance, limits, budget
         self.pencil = pencil = Pencil.of(data)
         floor = min(FloatPencil(pencil).unit, fmpq(1)) / 1000
-        self.bounding = Bounding(data, pencil, list(Side), Goal(tolerance, floor))
+        self.bounding = Bounding(data, pencil, list(Side), Accuracy(tolerance, floor))
         self.bounding.on_progress = self.offer
         self.chains: dict[Side, list[list[fmpq]]] = {}
         self.tried: set[Side] = set()  # for a chain
@@ -44,7 +44,7 @@ class _Enclosing:
         bounding = self.bounding
         self.step(partial(bounding.search, Reduction.whole(self.pencil)), 1)
         for side in Side:
-            if bounding.statuses.get(side) is not Status.INTERIOR:
+            if bounding.statuses.get(side) is not Feasibility.INTERIOR:
                 self.step(partial(self.refute, side), 0.5)
         if not self.chains:
             self.step(bounding.refine, 0.7)
@@ -119,7 +119,7 @@ class _Enclosing:
                 "The bounds stay apart: neither side has an interior, so a duality gap is likely."
             )
         side = self.lagging()
-        name = "upper" if side is Side.PRIMAL else "lower"
+        name = {Side.PRIMAL: "upper", Side.DUAL: "lower"}[side]
         return (
             f"The bounds stay apart. The {name} bound, from the {side}, seems to be the weak one: "
             f"{interruption or self.obstacle(side)}."
@@ -136,14 +136,14 @@ class _Enclosing:
 
     def obstacle(self, side: Side) -> str:
         match self.bounding.statuses.get(side):
-            case Status.BOUNDARY:
+            case Feasibility.BOUNDARY:
                 return (
                     f"the {side} has no interior that floating point can see, and no rational "
                     "face that holds its points was recognised"
                 )
-            case Status.INFEASIBLE:
+            case Feasibility.INFEASIBLE:
                 return f"in floating point the {side} looks infeasible"
-            case Status.INTERIOR | None:
+            case Feasibility.INTERIOR | None:
                 return (
                     f"the {side} is too ill-conditioned for floating point, or too large to refine"
                 )

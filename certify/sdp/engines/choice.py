@@ -15,11 +15,11 @@ import numpy as np
 from certify.runtime.budget import Budget
 from certify.sdp.engines import conic, dual, interior, projection
 from certify.sdp.engines.problem import (
+    Feasibility,
     Floats,
     FloatSDP,
     Iterate,
     SolverFailure,
-    Status,
     require_memory,
     scalar,
 )
@@ -38,7 +38,7 @@ ENGINES = tuple(engine.value for engine in Engine if engine is not Engine.DUAL_S
 class Centre(NamedTuple):
     """What is known of the positive definite solutions of homogeneous equations."""
 
-    status: Status
+    status: Feasibility
     blocks: list[Floats]
     iterate: Iterate | None = None
 
@@ -139,19 +139,21 @@ def centres(
             iterate.bound > 1e-11 + 10 * sum(sdp.sizes) * iterate.dual_error
             and iterate.bound > shift / 100
         ):
-            yield Centre(Status.INFEASIBLE, blocks, iterate)
+            yield Centre(Feasibility.INFEASIBLE, blocks, iterate)
             return
         if last is not None and iterate.gap > 2 * last.gap:
             break
         last = iterate
         margin = 2 * shift + 1e-14 + 10 * iterate.primal_error
         if shift < 0.5 and all(projection.definite(block, margin) for block in blocks):
-            yield Centre(Status.INTERIOR, [x - shift * np.eye(len(x)) for x in blocks], iterate)
+            yield Centre(
+                Feasibility.INTERIOR, [x - shift * np.eye(len(x)) for x in blocks], iterate
+            )
         if iterate.gap < 1e-13:
             break
     if last is None:
         raise SolverFailure("the engine gave no iterate")
-    yield Centre(Status.BOUNDARY, last.primal[:count], last)
+    yield Centre(Feasibility.BOUNDARY, last.primal[:count], last)
 
 
 def _anchored(
@@ -162,7 +164,7 @@ def _anchored(
     others = sdp.blocks[:anchor] + sdp.blocks[anchor + 1 :]
     if others:
         for blocks in search(replace(sdp, blocks=others, target=-sdp.blocks[anchor].apply(unit))):
-            yield Centre(Status.INTERIOR, [*blocks[:anchor], unit, *blocks[anchor:]])
+            yield Centre(Feasibility.INTERIOR, [*blocks[:anchor], unit, *blocks[anchor:]])
 
 
 def _coarsely(sdp: FloatSDP, budget: Budget) -> Iterator[list[Floats]]:

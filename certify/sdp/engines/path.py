@@ -11,7 +11,7 @@ from certify.sdp.engines.problem import Floats
 from certify.sdp.engines.stacking import Stacking
 
 
-class Move(NamedTuple):
+class Advance(NamedTuple):
     """A length of 1 makes its side feasible."""
 
     forward: float  # the length of the primal step
@@ -60,7 +60,9 @@ class CentralPath(NamedTuple):
     cost: list[Floats]
     target: Floats
 
-    def advance(self, at: PathPoint, scaled: Scaled, floor: float = 0.0) -> tuple[PathPoint, Move]:
+    def advance(
+        self, at: PathPoint, scaled: Scaled, floor: float = 0.0
+    ) -> tuple[PathPoint, Advance]:
         """A step that aims at no gap below `floor`. The equations are `scaled` for this point."""
         stacking, values = self.stacking, at.values
         point = stacking.vector(
@@ -89,7 +91,7 @@ class CentralPath(NamedTuple):
         primal, slack = point + forward * dx, point + back * dz
         error = (1 - forward) * float(np.abs(primal_residual).max(initial=0))
         moved = _rescaled(at, stacking.stacks(primal), stacking.stacks(slack), at.dual + back * dy)
-        return moved, Move(forward, back, float(cost @ primal), error)
+        return moved, Advance(forward, back, float(cost @ primal), error)
 
 
 def _rescaled(at: PathPoint, primal: list[Floats], slack: list[Floats], dual: Floats) -> PathPoint:

@@ -18,7 +18,7 @@ Floats = NDArray[np.float64]
 Indices = NDArray[np.intp]
 
 
-class Status(Enum):
+class Feasibility(Enum):
     """What floating point says of the PSD solutions of some equations."""
 
     INTERIOR = auto()  # one is positive definite

@@ -9,7 +9,7 @@ from certify.kernel.errors import Limits
 from certify.kernel.polynomial import Polynomial
 from certify.kernel.statement import Atom
 from certify.kernel.steps import Block
-from certify.proof.lemmas import Multiples as Multiples
+from certify.proof.lemmas import Multiples
 from certify.sdp.build.ansatz import Ansatz
 from certify.sdp.build.symmetry import Group, Renaming
 from certify.sdp.exact.solution import GramSolution

@@ -14,7 +14,7 @@ from certify.algebra.integers import Integers
 from certify.runtime.budget import Budget
 from certify.sdp.build.cone import Gram, SpectrahedralCone
 from certify.sdp.engines.problem import Floats, Triplets, triangle
-from certify.sdp.exact.rounding import Rounded
+from certify.sdp.exact.rounding import IntegerSolution
 
 LARGEST = 60_000  # entries of the dense equations
 
@@ -69,7 +69,7 @@ class Refinement:
             len(matrix), blocks, Triplets(nothing, nothing, nothing.astype(object)), 0
         )
 
-    def restored(self, exact: Rounded) -> Rounded:
+    def restored(self, exact: IntegerSolution) -> IntegerSolution:
         """A solution of the original cone."""
         width = self.original.width
         packed = np.concatenate([x[triangle(len(x))[:2]] for x in exact.matrices])
@@ -82,7 +82,7 @@ class Refinement:
             integers.matmul(integers.matmul(basis, x), basis.T) * factor
             for basis, x in zip(self.bases, exact.matrices, strict=True)
         ]
-        return Rounded(matrices, free)
+        return IntegerSolution(matrices, free)
 
 
 def _bases(cone: SpectrahedralCone, point: list[Floats]) -> list[Integers]:

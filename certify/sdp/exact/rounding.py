@@ -24,7 +24,7 @@ from certify.sdp.engines.projection import definite
 _MOST_HARD = 3000
 
 
-class Rounded(NamedTuple):
+class IntegerSolution(NamedTuple):
     """An exact integer solution of the equations. Definiteness is still to be shown."""
 
     matrices: list[Integers]
@@ -41,7 +41,9 @@ class _Absorbers(NamedTuple):
     coefficient: Integers
 
 
-def rounded(equilibrated: Equilibration, point: list[Floats], budget: Budget) -> Rounded | None:
+def rounded(
+    equilibrated: Equilibration, point: list[Floats], budget: Budget
+) -> IntegerSolution | None:
     """The coarsest rounding that still looks positive definite after the projection."""
     # Entries are rounded relative to their diagonal, in steps of a power of two.
     sizes = [np.rint(np.log2(np.diagonal(x)) / 2).astype(np.intp) for x in point]
@@ -159,7 +161,7 @@ class _Projector:
             self._absorb(blocks, -residual()[self.absorbers.row] / self.gains)
         return blocks
 
-    def exact(self, matrices: list[Integers], free: Integers) -> Rounded | None:
+    def exact(self, matrices: list[Integers], free: Integers) -> IntegerSolution | None:
         cone, live = self.equilibrated.cone, self.equilibrated.live
 
         def residual() -> Integers:
@@ -192,7 +194,7 @@ class _Projector:
             factor = int(np.lcm.reduce(np.abs(coefficient) // np.gcd(owed, coefficient)))
             matrices, free = [matrix * factor for matrix in matrices], free * factor
             self._absorb(matrices, owed * factor // coefficient)
-        return Rounded(matrices, free)
+        return IntegerSolution(matrices, free)
 
     def _exact_columns(self, rows: Indices) -> Integers:
         """What the pivot entries add to these equations."""

@@ -17,10 +17,10 @@ from certify.runtime.budget import Budget
 from certify.runtime.stages import stage
 from certify.sdp.build.cone import Equilibration, Gram, SpectrahedralCone
 from certify.sdp.engines.choice import Centre, Engine, centres
-from certify.sdp.engines.problem import Floats, SolverFailure, Status
+from certify.sdp.engines.problem import Feasibility, Floats, SolverFailure
 from certify.sdp.exact import faces, refinement
 from certify.sdp.exact.factoring import factored
-from certify.sdp.exact.rounding import Rounded, rounded
+from certify.sdp.exact.rounding import IntegerSolution, rounded
 
 
 class SolvedBlock(NamedTuple):
@@ -80,7 +80,7 @@ def solve(
         assert outcome.iterate is not None
         if functional is None:
             functional = -equilibrated.functional(outcome.iterate.dual)
-        if outcome.status is Status.INFEASIBLE:
+        if outcome.status is Feasibility.INFEASIBLE:
             break
         with stage("round"), np.errstate(all="ignore"):
             smaller = faces.reduced(cone, outcome.iterate)
@@ -101,7 +101,7 @@ def refine(
     """Refine an iterate that looks singular. Each round gains about twelve digits."""
     refinements: list[refinement.Refinement] = []
 
-    def finish(exact: Rounded) -> GramSolution | None:
+    def finish(exact: IntegerSolution) -> GramSolution | None:
         for step in reversed(refinements):
             exact = step.restored(exact)
         return _factor(cone, budget, exact)
@@ -119,7 +119,7 @@ def refine(
             return None
         if isinstance(outcome, GramSolution):
             return outcome
-        if outcome.status is Status.INFEASIBLE:
+        if outcome.status is Feasibility.INFEASIBLE:
             return None
         point = outcome.blocks
     return None
@@ -131,7 +131,7 @@ def _anchor(cone: SpectrahedralCone) -> int:
 
 def _attempt(
     equilibrated: Equilibration,
-    finish: Callable[[Rounded], GramSolution | None],
+    finish: Callable[[IntegerSolution], GramSolution | None],
     budget: Budget,
     engine: str | None,
     quick: bool,
@@ -143,9 +143,9 @@ def _attempt(
                 with stage("solve"):
                     centre = next(search)
                 match centre.status:
-                    case Status.BOUNDARY | Status.INFEASIBLE:
+                    case Feasibility.BOUNDARY | Feasibility.INFEASIBLE:
                         return centre
-                    case Status.INTERIOR:
+                    case Feasibility.INTERIOR:
                         tries += 1
                 if tries in (1, 2, 3, 5, 8):
                     with stage("round"):
@@ -156,7 +156,7 @@ def _attempt(
         raise SolverFailure(f"floating point failed: {error}") from None
 
 
-def _factor(cone: SpectrahedralCone, budget: Budget, exact: Rounded) -> GramSolution | None:
+def _factor(cone: SpectrahedralCone, budget: Budget, exact: IntegerSolution) -> GramSolution | None:
     """Scale the solution so that the first entry of the anchor is 1."""
     anchor = _anchor(cone)
     if exact.matrices[anchor][0, 0] <= 0:
