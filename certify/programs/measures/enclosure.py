@@ -24,9 +24,6 @@ class MeasureStatus(StrEnum):
     INFEASIBLE = auto()
     UNKNOWN = auto()
 
-    def __repr__(self) -> str:
-        return repr(self.value)
-
 
 class Mass(NamedTuple):
     """An atom of one measure. Its signed cost for a unit of weight is at most `cost`."""

@@ -49,12 +49,8 @@ class _Climb:
     """Bounds are on the signed objective, without its constant."""
 
     def __init__(self, posed: PosedMoments, tolerance: float, covers: Covers) -> None:
-        self.posed, self.tolerance, self.covers, self.budget = (
-            posed,
-            tolerance,
-            covers,
-            covers.budget,
-        )
+        self.posed, self.tolerance = posed, tolerance
+        self.covers, self.budget = covers, covers.budget
         self.names = [unknown("multiplier", k) for k in range(len(posed.constraints))]
         self.multipliers = [monomial([name]) for name in self.names]
         self.cost = combine([form.constant for form, _ in posed.constraints], self.multipliers)
@@ -72,19 +68,15 @@ class _Climb:
         stalls = 0
         for stated in self.orders(order):
             seconds = sum(level_of(condition).seconds for condition in stated.conditions)
-            if stalls >= _MOST_STALLS or (
-                stalls and self.lower is not None and seconds > _PATIENCE
-            ):
+            is_dear = self.lower is not None and seconds > _PATIENCE
+            if stalls >= (1 if is_dear else _MOST_STALLS):
                 return self.result(self.obstacle or "higher orders gain nothing")
             self.budget.report(f"order {_order(stated)}")
             before = self.lower
             self.attempt(stated)
             if self.proved.status == MeasureStatus.INFEASIBLE or self.is_closed():
                 break
-            has_risen = self.lower is not None and (
-                before is None or self.exceeds(self.lower, before)
-            )
-            stalls = 0 if has_risen else stalls + 1
+            stalls = 0 if self.has_risen(before) else stalls + 1
         return self.result(self.obstacle or "this order gives no more")
 
     def orders(self, order: int | None) -> Iterator[Stated]:
@@ -174,6 +166,9 @@ class _Climb:
     def exceeds(self, value: fmpq, other: fmpq) -> bool:
         size = max(abs(value + self.posed.sign * self.posed.objective.constant), fmpq(1, 1000))
         return bool(value - other > from_float(self.tolerance) * size)
+
+    def has_risen(self, before: fmpq | None) -> bool:
+        return self.lower is not None and (before is None or self.exceeds(self.lower, before))
 
     def is_closed(self) -> bool:
         upper, lower = self.pool.value, self.lower
