@@ -25,7 +25,7 @@ LAYERS = [
     ["sdp.build"],
     ["sdp.exact"],
     ["search"],
-    ["elementary"],
+    ["elementary", "shortening"],
     ["certificate"],
     ["export", "results"],
     ["decision"],

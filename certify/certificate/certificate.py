@@ -13,6 +13,7 @@ from certify.kernel.statement import Problem, Statement
 from certify.kernel.steps import Proof
 from certify.kernel.syntax import parse
 from certify.proof.writer import encode, layout
+from certify.runtime.budget import Budget, require_time_limit
 from certify.terms.trees import is_algebraic
 
 if TYPE_CHECKING:
@@ -62,6 +63,16 @@ class Certificate:
 
         formats.require_target(to, path)
         return formats.write(self._verified(), to, path, self.source)
+
+    def shorten(self, time_limit: float = 3) -> Certificate:
+        """A certificate of the same statement whose text is no longer, checked like any other."""
+        from certify.shortening.proofs import shortened
+
+        verified, budget = self._verified(), Budget(require_time_limit(time_limit))
+        proof = shortened(verified.proof, verified.problem.facts, budget)
+        short = Certificate.from_proof(verified.problem, proof)
+        short.source = self.source
+        return self if short == self or len(str(short)) > len(str(self)) else short
 
     @property
     def blocks(self) -> tuple[Block, ...]:

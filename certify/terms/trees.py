@@ -96,7 +96,7 @@ def is_algebraic(node: Node) -> bool:
 
 
 def renamed(node: Node, names: Mapping[str, str]) -> Node:
-    if node.op == "variable":
+    if node.op == "variable" and not node.args:
         return Node("variable", name=names.get(node.name, node.name))
     return node._replace(args=tuple(renamed(argument, names) for argument in node.args))
 

@@ -13,9 +13,10 @@ from certify.kernel.syntax import Node
 from certify.proof.conditions import conditions
 from certify.render.exports.notation import wrapped
 from certify.render.prose.narrative import Line, Narrator
+from certify.render.prose.sums import plain
 from certify.render.prose.tex import signed, tex
 from certify.render.prose.text import sides
-from certify.terms.trees import FALSE, renamed, unparse, walk
+from certify.terms.trees import FALSE, renamed, walk
 
 _PREAMBLE = r"""\documentclass{article}
 \usepackage[margin=2.5cm]{geometry}
@@ -68,7 +69,7 @@ def rows(line: Line, formula: Node) -> list[str]:
     pieces += [(signed(term), term) for term in terms[1:]]
     packed, used = [""], 0
     for text, node in pieces:
-        width = len(unparse(node).replace("*", "").replace(" ", "").replace("^", "")) + 2
+        width = len(plain(node).replace("*", "").replace(" ", "").replace("^", "")) + 2
         if used and used + width > _ROW - 2 * min(line.depth, _DEEPEST):
             packed.append("{}")
             used = 0
@@ -80,7 +81,7 @@ def rows(line: Line, formula: Node) -> list[str]:
 
 def distinct(node: Node, problem: Problem) -> Node:
     """x1 and x_1 would look alike, so where both occur the second shows its underscore."""
-    names = (part.name for part in walk(node) if "_" in part.name)
+    names = (part.name for part in walk(node) if "_" in part.name and not part.args)
     twins = {
         name: name + "_" for name in names if "".join(name.rsplit("_", 1)) in problem.variables
     }

@@ -23,6 +23,7 @@ from certify.terms.trees import number, opposite, unparse
 
 _GIVENS, _CLEARING, _SUBSTITUTING = -1, -2, -3  # sources of a fact, beside the labels of lines
 _BRIEF = 24  # characters of a function's value that is written out wherever it occurs
+_MOST_TWINS, _MOST_TERMS = 8, 200  # of the lemmas that one is compared with, and of that one
 _METHODS = {_CLEARING: "clearing denominators", _SUBSTITUTING: "using the equations"}
 
 
@@ -40,6 +41,7 @@ class Narrator:
         self.wording = Wording(self.problem, self.proof)
         self.displayed: set[int] = set()  # identities, by id, that an earlier telling has shown
         self.omitted = False
+        self.named = {*self.problem.variables, *(a.name for a in self.problem.auxiliaries.values())}
         self.used = {fact for step in all_steps(self.proof) for fact in premises(step)}
         self.has_substance = not all(
             is_routine(step) or isinstance(step, Root | Quotient | Application)
@@ -51,6 +53,8 @@ class Narrator:
         problem, self.full = self.problem, full
         self.lines: list[Line] = []
         self.labels = 0
+        self.aim: tuple[Atom | None, set[Fact]] = None, set()  # of a direct argument
+        self.lemmas: list[tuple[int, Split]] = []
         self.sources = {
             fact: {_SUBSTITUTING if isinstance(fact, Atom) and fact.relation == "=" else _GIVENS}
             for fact in problem.hypotheses
@@ -102,12 +106,15 @@ class Narrator:
     def say(self, depth: int, *parts: str | Node, displayed: bool = False) -> None:
         if self.wording.unexplained and parts[-1] == ".":
             parts = (*parts[:-1], ",")
-        self.lines.append(Line(depth, parts, displayed))
+        self.lines.append(Line(depth, tuple(map(self.shortest, parts)), displayed))
         self.explain(depth + 2, "where")
+
+    def shortest(self, part: str | Node) -> str | Node:
+        return part if isinstance(part, str) else self.wording.sums.shortest(part)
 
     def explain(self, depth: int, word: str) -> None:
         for equation in self.wording.unexplained:
-            self.lines.append(Line(depth, (f"{word} ", equation, ".")))
+            self.lines.append(Line(depth, (f"{word} ", self.shortest(equation), ".")))
         self.wording.unexplained.clear()
 
     def label(self, facts: Iterable[Fact]) -> str:
@@ -120,9 +127,14 @@ class Narrator:
     ) -> None:
         """Tell why the supposed facts, which may have a written form, cannot hold."""
         last = proof[-1]
-        if isinstance(last, Identity) and self.is_direct(proof, last, supposed):
+        if isinstance(last, Identity) and (rests := self.resting_on(proof, last, supposed)):
+            outer, self.aim = self.aim, (pivot := self.pivot(last), rests)
+            self.sources.update({fact: set() for fact in supposed})
             self.steps(proof[:-1], depth)
+            if pivot and pivot not in supposed:
+                self.say(depth, _reason(self.sources[pivot]) + "it suffices that")
             self.identity(last, depth, direct=True)
+            self.aim = outer
             return
         if supposed:
             if not written or not self.needed.isdisjoint(supposed):
@@ -130,15 +142,21 @@ class Narrator:
             self.say(depth, self.label(supposed) + "Suppose that ", written, ".")
         self.close(proof, depth)
 
-    def is_direct(self, proof: Proof, last: Identity, supposed: Sequence[Fact]) -> bool:
-        """The last identity alone uses the supposition, and is linear in it."""
+    def resting_on(self, proof: Proof, last: Identity, supposed: Sequence[Fact]) -> set[Fact]:
+        """The facts that rest on the supposition, if the argument can do without it.
+
+        Only routine steps may use them, and the last identity, which is linear in its pivot.
+        """
+        rests, pivot = set(supposed), self.pivot(last)
+        for step in proof[:-1]:
+            if not rests.isdisjoint(needs((step,))):
+                if not (isinstance(step, Split) and self.is_hidden(step)):
+                    return set()
+                rests.add(step.atom)
         products = [last.strict, *(block.facts for block in last.blocks)]
-        return (
-            list(supposed) == [self.pivot(last)]
-            and not self.ends_quietly(proof)
-            and all(facts.count(supposed[0]) <= 1 for facts in products)
-            and all(supposed[0] not in needs((step,)) for step in proof[:-1])
-        )
+        is_linear = pivot in rests and all(facts.count(pivot) <= 1 for facts in products)
+        is_alone = set(supposed).intersection(premises(last)) <= {pivot}
+        return rests if is_linear and is_alone and not self.ends_quietly(proof) else set()
 
     def close(self, proof: Proof, depth: int) -> None:
         if not self.ends_quietly(proof):
@@ -168,10 +186,34 @@ class Narrator:
         fails = step.atom.negation()
         is_goal = fails in self.wording.reversed and step.atom not in self.wording.reversed
         formula = self.wording.formula(step.atom, whole=is_goal)
+        if not self.full and (twin := self.twin(step)):
+            self.say(depth, self.label([step.atom]) + f"Likewise, as ({twin}), ", formula, ".")
+            return
         self.say(depth, self.label([]) + "Lemma: ", formula, ".")
         label = self.labels
         self.branch(step.otherwise, [fails], _negation(formula), depth + 1)
         self.sources[step.atom] = {label}
+        self.lemmas.append((label, step))
+
+    def twin(self, step: Split) -> int | None:
+        """The label of a lemma whose proof proves this one, once the variables are permuted."""
+        prints, symmetries = self.wording.prints, list(self.wording.sums.symmetries())
+        if not self.lemmas or not symmetries or len(step.atom.polynomial.terms) > _MOST_TERMS:
+            return None
+        same = symmetries[0]
+        own = prints(step.atom, same)
+        for label, earlier in self.lemmas[-_MOST_TWINS:]:
+            for at in symmetries if self.is_portable(earlier) else ():
+                if prints(earlier.atom, at) == own:
+                    known = {prints(fact, same) for fact in (*needs((step,)), *self.stated)}
+                    if {prints(fact, at) for fact in needs((earlier,))} <= known:
+                        return label
+        return None
+
+    def is_portable(self, step: Split) -> bool:
+        """Whether it speaks of the statement's terms alone, whose meaning no branch changes."""
+        facts = (step.atom, *needs((step,)))
+        return all(isinstance(f, Atom) and f.polynomial.variables() <= self.named for f in facts)
 
     def cases(self, step: Cases, depth: int) -> None:
         for case, branch in subproofs(step):
@@ -195,15 +237,21 @@ class Narrator:
     def routine(self, step: Split, depth: int) -> None:
         self.omitted = True
         origins = self.sources[step.atom] = self.origins(step)
-        if step.atom not in self.needed or step.atom.polynomial.degree() == 0:
+        pivot, rests = self.aim
+        if step.atom not in self.needed or step.atom == pivot or not step.atom.polynomial.degree():
             return
+        opening = "Plainly " if origins <= {_GIVENS} else _reason(origins)
+        opening = "The claim is routine unless " if step.atom in rests else opening
         formula, last = self.wording.formula(step.atom), self.lines[-1] if self.lines else None
-        if origins - {_GIVENS}:
-            self.say(depth, self.label([step.atom]) + _reason(origins), formula, ".")
-        elif last and last.depth == depth and last.parts[0] == "Plainly ":
-            self.say(depth, *self.lines.pop().parts[:-1], ", ", formula, ".")
+        is_cited = opening != "Plainly " and step.atom not in rests
+        if last and last.depth == depth and str(last.parts[0]).endswith(opening):
+            self.sources[step.atom] = {self.labels} if is_cited else origins
+            joint = " and " if step.atom in rests else ", "
+            self.lines.pop()
+            self.say(depth, *last.parts[:-1], joint, formula, ".")
         else:
-            self.say(depth, "Plainly ", formula, ".")
+            label = self.label([step.atom]) if is_cited else ""
+            self.say(depth, label + opening, formula, ".")
 
     def origins(self, step: Step) -> set[int]:
         return set().union(*(self.sources.get(fact, ()) for fact in needs((step,))))

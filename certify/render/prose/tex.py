@@ -10,6 +10,7 @@ from flint import fmpq
 
 from certify.kernel.syntax import ELEMENTARY, OPERATIONS, Comparison, Elementary, Node
 from certify.render.exports.notation import spell
+from certify.render.prose.sums import is_sum
 from certify.terms.fold import Extremum, Junction, Logic
 from certify.terms.infix import CANONICAL, NOT, POWER, PRODUCT, Text
 
@@ -55,6 +56,13 @@ def _plain(parts: Sequence[_Math]) -> list[Text]:
 
 
 class _Tex(Logic[_Math, _Math]):
+    def value(self, node: Node) -> _Math:
+        if not is_sum(node):
+            return super().value(node)
+        term, kind = self.value(node.args[0]), node.name.removeprefix("sum_")
+        plain = Text(f"sum({term.plain.text})", "+", PRODUCT)  # it reaches to the next sign
+        return _Math(rf"\sum_{{\mathrm{{{kind}}}}} {term.operand()}", plain)
+
     def number(self, value: fmpq) -> _Math:
         plain = CANONICAL.number(value)
         return _Math("/".join(map(_digits, plain.text.split("/"))), plain)

@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-import re
-import textwrap
 from collections import Counter
 from collections.abc import Iterator
 
@@ -16,9 +14,11 @@ from certify.proof.conditions import side_conditions, stated
 from certify.proof.walk import all_steps
 from certify.render.prose import laws
 from certify.render.prose.narrative import Line, Narrator
-from certify.terms.trees import unparse
+from certify.render.prose.sums import plain
+from certify.render.prose.wrapping import WIDTH, wrapped
+from certify.terms.trees import joined
 
-_WIDTH, _DEEPEST = 100, 12
+_DEEPEST = 12
 _SHORT_LINES, _SHORT_TERMS, _SHORT_STEPS = 30, 400, 400
 _NOUNS = {
     "identity": ("identity", "identities"),
@@ -48,11 +48,11 @@ def short_proof(verified: Verified) -> list[Line] | None:
     blocks = [block for step in steps if isinstance(step, Identity) for block in step.blocks]
     if len(steps) > _SHORT_STEPS or sum(map(_terms, blocks)) > _SHORT_TERMS:
         return None
-    if verified.problem.characters > _SHORT_LINES * _WIDTH:
+    if verified.problem.characters > _SHORT_LINES * WIDTH:
         return None
     lines = Narrator(verified).tell()
     text = typeset(lines)
-    return lines if text.count("\n") < _SHORT_LINES and len(text) < _SHORT_LINES * _WIDTH else None
+    return lines if text.count("\n") < _SHORT_LINES and len(text) < _SHORT_LINES * WIDTH else None
 
 
 def outline(verified: Verified) -> str:
@@ -102,43 +102,13 @@ def typeset(lines: list[Line]) -> str:
 def _rows(line: Line) -> Iterator[str]:
     margin, first = "  " * min(line.depth, _DEEPEST), line.parts[0]
     if not (line.displayed and isinstance(first, Node)):
-        words = "".join(part if isinstance(part, str) else unparse(part) for part in line.parts)
-        yield from _wrapped(words, margin)
+        words = "".join(part if isinstance(part, str) else plain(part) for part in line.parts)
+        yield from wrapped(words, margin)
         return
     left, terms, relation = sides(first)
-    rest = [f"= {unparse(terms[0])}"]
-    rest += [
-        f"- {_operand(t.args[0])}" if t.op == "negative" else f"+ {_operand(t)}" for t in terms[1:]
-    ]
-    rest[-1] += f" {relation} 0" * bool(relation)
-    head, margin = unparse(left), margin + "    "
-    if len(head) > _WIDTH // 8 and len(" ".join([margin + head, *rest])) > _WIDTH:
-        yield from _wrapped(head, margin)
-        head = " "
-    rows, inner = [f"{head} {rest[0]}"], " " * (len(head) + 1)
-    for term in rest[1:]:
-        if len(margin + rows[-1] + term) < _WIDTH:
-            rows[-1] += f" {term}"
-        else:
-            rows.append(inner + term)
-    for row in rows:
-        yield from _wrapped(row, margin)
-
-
-def _operand(term: Node) -> str:
-    text = unparse(term)
-    return f"({text})" if term.op == "+" or text[0] == "-" else text
-
-
-def _wrapped(text: str, margin: str) -> list[str]:
-    """A sign stays with the term after it, and no number is broken."""
-    tied = re.sub(r"([-+=<>]) ", "\\1\0", text)
-    rows = textwrap.wrap(
-        tied,
-        _WIDTH,
-        initial_indent=margin,
-        subsequent_indent=margin + " " * 6,
-        break_long_words=False,
-        break_on_hyphens=False,
-    )
-    return [row.replace("\0", " ") for row in rows]
+    head, margin = plain(left), margin + "    "
+    rest = f"= {plain(joined('+', terms))}" + f" {relation} 0" * bool(relation)
+    if len(head) > WIDTH // 8 and len(f"{margin}{head} {rest}") > WIDTH:
+        yield from (*wrapped(head, margin), *wrapped(rest, margin))
+    else:
+        yield from wrapped(f"{head} {rest}", margin)

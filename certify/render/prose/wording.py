@@ -19,6 +19,7 @@ from certify.proof.walk import all_steps, premises
 from certify.render import trees
 from certify.render.blocks import common_unit, squares
 from certify.render.prose.routine import is_routine
+from certify.render.prose.sums import Fingerprint, Sums, plain
 from certify.terms.trees import TRUE, joined, mirrored, number, unparse, walk
 
 _LONG_TERM = 40  # characters: a longer fact gets a name
@@ -52,6 +53,8 @@ class Wording:
     def __init__(self, problem: Problem, proof: Proof) -> None:
         self.problem = problem
         self.names: dict[Node, Node] = {}
+        self.meanings: dict[str, Node] = {}  # of the names
+        self.sums = Sums(list(problem.variables), self.meanings)
         self.unexplained: list[Node] = []  # "name = term", for names that have just been given
         self.values: dict[str, Node] = {}
         self.written: dict[Polynomial, tuple[fmpq, Node]] = {}  # by primitive part
@@ -65,6 +68,9 @@ class Wording:
                 for left, right in (node.args, node.args[::-1]):
                     if left != number(0):
                         self.remember(_difference(left, right))
+
+    def size(self, node: Node) -> int:
+        return len(plain(self.sums.shortest(node)))
 
     def remember(self, node: Node) -> None:
         polynomial = self.problem.term(node)
@@ -81,6 +87,7 @@ class Wording:
             taken = {name.replace("_", "") for name in taken}  # p_1 and p1 look alike in print
             free = (f"{letter}{k}" for k in count(1) if f"{letter}{k}" not in taken)
             self.names[node] = trees.variable(next(free))
+            self.meanings[self.names[node].name] = node
             self.unexplained.append(Node("=", (self.names[node], node)))
         return self.names[node]
 
@@ -111,9 +118,9 @@ class Wording:
         unit = content(polynomial)
         whole = polynomial * (1 / unit)
         ways = [trees.expanded(whole, self.values), trees.total([_product(*self.factors(whole))])]
-        shortest = min(ways, key=lambda way: len(unparse(way)))
+        shortest = min(ways, key=self.size)
         scale, written = self.written.get(whole, (fmpq(1), shortest))
-        if len(unparse(written)) <= len(unparse(shortest)) + _LONG_TERM // 4:
+        if self.size(written) <= self.size(shortest) + _LONG_TERM // 4:
             return unit / scale, written
         return unit, shortest
 
@@ -123,7 +130,7 @@ class Wording:
             return atom.polynomial.constant_term(), number(1)
         sign = -1 if atom in self.reversed else 1
         unit, node = self.term(atom.polynomial * sign)
-        return unit * sign, self.name(node, "p") if len(unparse(node)) > _LONG_TERM else node
+        return unit * sign, self.name(node, "p") if self.size(node) > _LONG_TERM else node
 
     def formula(self, fact: Fact, whole: bool = False) -> Node:
         """A short sum is spread over both sides, unless it is to be seen whole."""
@@ -140,6 +147,13 @@ class Wording:
         if not left:
             return Node(mirrored(fact.relation), (trees.total(right), number(0)))
         return Node(fact.relation, (trees.total(left), trees.total(right)))
+
+    def prints(self, fact: Fact, at: Fingerprint) -> object:
+        """What identifies the fact, once its variables have been permuted."""
+        if isinstance(fact, Or):
+            return frozenset(frozenset(self.prints(f, at) for f in case) for case in fact.cases)
+        value = at.value(trees.expanded(fact.polynomial, self.values))
+        return fact.relation, value if ">" in fact.relation else at.absolute(value)
 
     def conjunction(self, facts: Sequence[Fact]) -> Node:
         return joined("and", list(map(self.formula, facts))) if facts else TRUE

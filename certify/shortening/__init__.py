@@ -1,0 +1,1 @@
+"""Shorter proofs of the same statement. The kernel checks them like any other."""
