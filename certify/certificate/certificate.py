@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from functools import partial
 from os import PathLike
 from typing import TYPE_CHECKING
 
@@ -13,7 +14,7 @@ from certify.kernel.statement import Problem, Statement
 from certify.kernel.steps import Proof
 from certify.kernel.syntax import parse
 from certify.proof.writer import encode, layout
-from certify.runtime.budget import Budget, require_time_limit
+from certify.runtime.budget import require_time_limit
 from certify.terms.trees import is_algebraic
 
 if TYPE_CHECKING:
@@ -66,13 +67,19 @@ class Certificate:
 
     def shorten(self, time_limit: float = 3) -> Certificate:
         """A certificate of the same statement whose text is no longer, checked like any other."""
-        from certify.shortening.proofs import shortened
+        from certify.runtime.guard import Stopped, guarded
+        from certify.shortening.contest import shortest
 
-        verified, budget = self._verified(), Budget(require_time_limit(time_limit))
-        proof = shortened(verified.proof, verified.problem.facts, budget)
-        short = Certificate.from_proof(verified.problem, proof)
+        seconds = require_time_limit(time_limit)
+        try:
+            proof = guarded(partial(shortest, self._verified()), seconds)
+        except Stopped as stop:
+            proof = stop.offered
+        if proof is None:
+            return self
+        short = Certificate(self.statement, proof, self._limits)
         short.source = self.source
-        return self if short == self or len(str(short)) > len(str(self)) else short
+        return short
 
     @property
     def blocks(self) -> tuple[Block, ...]:

@@ -57,6 +57,33 @@ def total(terms: Iterable[Node]) -> Node:
     return joined("+", parts)
 
 
+def led(terms: list[Node]) -> Node:
+    """Their sum, with a positive term first if there is one."""
+    first = next((k for k, term in enumerate(terms) if term.op != "negative"), 0)
+    return total([*terms[first : first + 1], *terms[:first], *terms[first + 1 :]])
+
+
+def weighted(term: Node) -> tuple[fmpq, list[Node]]:
+    """Its coefficient and its other factors."""
+    if term.op == "number":
+        return term.number, []
+    if term.op == "inverse" and term.args[0].op == "number" and term.args[0].number:
+        return 1 / term.args[0].number, []
+    if term.op not in ("negative", "*"):
+        return fmpq(1), [term]
+    weight, factors = fmpq(-1 if term.op == "negative" else 1), []
+    for part, others in map(weighted, term.args):
+        weight *= part
+        factors += others
+    return weight, factors
+
+
+def signed(term: Node) -> Node:
+    """-a*b as -(a*b), which is how a term after the first is subtracted."""
+    is_hidden = term.op == "*" and term.args[0].op == "negative"
+    return product(*weighted(term)) if is_hidden else term
+
+
 def expanded(polynomial: Polynomial, values: Values) -> Node:
     """By falling degree, except that a positive term leads if there is one."""
     terms = sorted(polynomial.terms.items(), key=lambda term: (-len(term[0]), term[0]))

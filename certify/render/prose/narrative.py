@@ -17,13 +17,15 @@ from certify.kernel.syntax import COMPARISONS, Comparison, Node
 from certify.proof.walk import all_steps, needs, premises, subproofs
 from certify.render import trees
 from certify.render.prose import laws
+from certify.render.prose.fingerprints import Fingerprint
 from certify.render.prose.routine import is_routine, tidied
-from certify.render.prose.wording import Wording, summands
+from certify.render.prose.wording import Summand, Wording, summands
 from certify.terms.trees import number, opposite, unparse
 
 _GIVENS, _CLEARING, _SUBSTITUTING = -1, -2, -3  # sources of a fact, beside the labels of lines
 _BRIEF = 24  # characters of a function's value that is written out wherever it occurs
 _MOST_TWINS, _MOST_TERMS = 8, 200  # of the lemmas that one is compared with, and of that one
+_SHOWN = "The identity for this step is displayed above."
 _METHODS = {_CLEARING: "clearing denominators", _SUBSTITUTING: "using the equations"}
 
 
@@ -126,21 +128,21 @@ class Narrator:
         self, proof: Proof, supposed: Sequence[Fact], written: Node | None, depth: int
     ) -> None:
         """Tell why the supposed facts, which may have a written form, cannot hold."""
-        last = proof[-1]
+        last, outer = proof[-1], self.aim
         if isinstance(last, Identity) and (rests := self.resting_on(proof, last, supposed)):
-            outer, self.aim = self.aim, (pivot := self.pivot(last), rests)
+            self.aim = (pivot := self.pivot(last), rests)
             self.sources.update({fact: set() for fact in supposed})
             self.steps(proof[:-1], depth)
-            if pivot and pivot not in supposed:
-                self.say(depth, _reason(self.sources[pivot]) + "it suffices that")
-            self.identity(last, depth, direct=True)
-            self.aim = outer
-            return
-        if supposed:
-            if not written or not self.needed.isdisjoint(supposed):
-                written = self.wording.conjunction(supposed)
-            self.say(depth, self.label(supposed) + "Suppose that ", written, ".")
-        self.close(proof, depth)
+            reason = _reason(self.sources[pivot]) if pivot and pivot not in supposed else ""
+            self.directly(last, reason, depth)
+        else:
+            self.aim = None, set()
+            if supposed:
+                if not written or not self.needed.isdisjoint(supposed):
+                    written = self.wording.conjunction(supposed)
+                self.say(depth, self.label(supposed) + "Suppose that ", written, ".")
+            self.close(proof, depth)
+        self.aim = outer
 
     def resting_on(self, proof: Proof, last: Identity, supposed: Sequence[Fact]) -> set[Fact]:
         """The facts that rest on the supposition, if the argument can do without it.
@@ -153,8 +155,8 @@ class Narrator:
                 if not (isinstance(step, Split) and self.is_hidden(step)):
                     return set()
                 rests.add(step.atom)
-        products = [last.strict, *(block.facts for block in last.blocks)]
-        is_linear = pivot in rests and all(facts.count(pivot) <= 1 for facts in products)
+        counts = (term.facts.count(pivot) for term in self.terms(last))
+        is_linear = pivot in rests and max(counts) == 1
         is_alone = set(supposed).intersection(premises(last)) <= {pivot}
         return rests if is_linear and is_alone and not self.ends_quietly(proof) else set()
 
@@ -170,7 +172,7 @@ class Narrator:
         for step in steps:
             match step:
                 case Identity():
-                    self.identity(step, depth, direct=False)
+                    self.contradiction(step, depth)
                 case Split() if self.is_hidden(step):
                     self.routine(step, depth)
                 case Split():
@@ -206,9 +208,17 @@ class Narrator:
             for at in symmetries if self.is_portable(earlier) else ():
                 if prints(earlier.atom, at) == own:
                     known = {prints(fact, same) for fact in (*needs((step,)), *self.stated)}
-                    if {prints(fact, at) for fact in needs((earlier,))} <= known:
+                    used = needs((earlier,))
+                    if {prints(fact, at) for fact in used} <= known and self.keeps(used, at):
                         return label
         return None
+
+    def keeps(self, facts: Iterable[Fact], at: Fingerprint) -> bool:
+        """Whether their quotients and roots go to others of the statement, which are defined."""
+        terms, same = trees.written(self.problem), next(self.wording.sums.symmetries())
+        names = {x for fact in facts if isinstance(fact, Atom) for x in fact.polynomial.variables()}
+        defined = set(map(same.value, terms.values()))
+        return all(at.value(terms[name]) in defined for name in names.intersection(terms))
 
     def is_portable(self, step: Split) -> bool:
         """Whether it speaks of the statement's terms alone, whose meaning no branch changes."""
@@ -241,7 +251,8 @@ class Narrator:
         if step.atom not in self.needed or step.atom == pivot or not step.atom.polynomial.degree():
             return
         opening = "Plainly " if origins <= {_GIVENS} else _reason(origins)
-        opening = "The claim is routine unless " if step.atom in rests else opening
+        if step.atom in rests:
+            opening = f"The {'lemma' if depth else 'claim'} is routine unless "
         formula, last = self.wording.formula(step.atom), self.lines[-1] if self.lines else None
         is_cited = opening != "Plainly " and step.atom not in rests
         if last and last.depth == depth and str(last.parts[0]).endswith(opening):
@@ -256,31 +267,51 @@ class Narrator:
     def origins(self, step: Step) -> set[int]:
         return set().union(*(self.sources.get(fact, ()) for fact in needs((step,))))
 
-    def identity(self, identity: Identity, depth: int, direct: bool) -> None:
+    def terms(self, identity: Identity) -> list[Summand]:
+        return [term for term in summands(identity) if self.tautologies.isdisjoint(term.facts)]
+
+    def solved(self, identity: Identity) -> tuple[Node, Comparison] | None:
+        """As an equation, and how its right side compares with 0. None if it was shown before."""
         if id(identity) in self.displayed:
-            self.say(depth, "The identity for this step is displayed above.")
-            return
+            return None
         self.displayed.add(id(identity))
-        terms = [t for t in summands(identity) if self.tautologies.isdisjoint(t.facts)]
-        pivot = self.pivot(identity)
+        terms, pivot = self.terms(identity), self.pivot(identity)
         if not any(pivot and term.facts.count(pivot) % 2 for term in terms):
             pivot = None
-        follows_name = bool(self.lines) and self.lines[-1].parts[0] == "where "
-        equation = self.wording.equation(terms, pivot)
         is_negative = not pivot or identity.strict.count(pivot) % 2
-        relation: Comparison = ">=" if is_negative else ">"
-        if equation.args[0] == equation.args[1]:
-            opening, ending = ("Term by term, ", ".") if direct else ("But ", ": a contradiction.")
-            self.say(depth, opening, Node(relation, (equation.args[0], number(0))), ending)
+        return self.wording.equation(terms, pivot), ">=" if is_negative else ">"
+
+    def directly(self, identity: Identity, reason: str, depth: int) -> None:
+        follows_name = bool(self.lines) and self.lines[-1].parts[0] == "where "
+        if not (solved := self.solved(identity)):
+            self.say(depth, _SHOWN)
             return
-        if follows_name:  # set the two equations apart
-            self.lines.append(Line(depth, ("Now" if direct else "But",)))
-        if direct:
-            self.say(depth, Node(relation, (equation, number(0))), displayed=True)
-        else:
-            left, right = ("negative", "is not") if is_negative else ("at most 0", "is positive")
-            self.say(depth, equation, displayed=True)
-            self.say(depth, f"The left side is {left} and the right side {right}: a contradiction.")
+        equation, relation = solved
+        if equation.args[0] == equation.args[1]:
+            plain = Node(relation, (equation.args[0], number(0)))
+            if reason:
+                self.say(depth, reason + "it suffices that ", plain, ", which is plain", ".")
+            else:
+                self.say(depth, "Term by term, ", plain, ".")
+            return
+        if reason or follows_name:
+            self.lines.append(Line(depth, (reason + "it suffices that" if reason else "Now",)))
+        self.say(depth, Node(relation, (equation, number(0))), displayed=True)
+
+    def contradiction(self, identity: Identity, depth: int) -> None:
+        if not (solved := self.solved(identity)):
+            self.say(depth, _SHOWN)
+            return
+        equation, relation = solved
+        if equation.args[0] == equation.args[1]:
+            plain = Node(relation, (equation.args[0], number(0)))
+            self.say(depth, "But ", plain, ": a contradiction.")
+            return
+        if self.lines and self.lines[-1].parts[0] == "where ":  # set the two equations apart
+            self.lines.append(Line(depth, ("But",)))
+        left, right = ("negative", "is not") if relation == ">=" else ("at most 0", "is positive")
+        self.say(depth, equation, displayed=True)
+        self.say(depth, f"The left side is {left} and the right side {right}: a contradiction.")
 
 
 def _prominence(atom: Atom) -> tuple[int, bool]:

@@ -1,108 +1,58 @@
-"""Cyclic and symmetric sums, which are found by evaluating terms at permuted points."""
+"""Cyclic and symmetric sums, written as the reader of claims takes them."""
 
 from __future__ import annotations
 
 from collections.abc import Iterator, Mapping, Sequence
-from hashlib import blake2b
 from itertools import permutations
-from math import factorial, prod
+from math import factorial
 
 from flint import fmpq
 
-from certify.kernel.syntax import Elementary, Node
+from certify.kernel.syntax import Node
+from certify.language.names import family
 from certify.render import trees
-from certify.terms.fold import Extremum, Semantics
+from certify.render.blocks import common_unit
+from certify.render.prose.fingerprints import Fingerprint
 from certify.terms.infix import Canonical, Text, printed
-from certify.terms.trees import joined, number
+from certify.terms.trees import walk
 
-_PRIME = 2**127 - 1
 _MOST_VARIABLES, _MOST_PERMUTED = 8, 4
-
-
-def summed(kind: str, term: Node) -> Node:
-    """The kernel has no such sum, so it is held as a variable that has an argument."""
-    return Node("variable", (term,), f"sum_{kind}")
+_GAIN = 8  # characters that a sum sign must save
 
 
 def is_sum(node: Node) -> bool:
+    """The kernel has no such sum, so it is held as a variable with arguments.
+
+    They are the term, and then the variables to permute, if these are listed.
+    """
     return node.op == "variable" and bool(node.args)
 
 
 class _Plain(Canonical):
     def value(self, node: Node) -> Text:
-        if is_sum(node):
-            return printed(f"{node.name}({self.value(node.args[0]).text})", "variable")
-        return super().value(node)
+        if not is_sum(node):
+            return super().value(node)
+        listed = ",".join(part.name for part in node.args[1:])
+        sign = f"{node.name}[{listed}]" if listed else node.name
+        return printed(f"{sign}({self.value(node.args[0]).text})", "variable")
 
 
 def plain(node: Node) -> str:
-    """Canonical text, with sums as the reader of claims takes them."""
+    """Canonical text, but for its sums."""
     return _Plain().text(node).text
 
 
-def _hashed(*parts: object) -> int:
-    return int.from_bytes(blake2b(repr(parts).encode(), digest_size=16).digest()) % _PRIME
-
-
-class Fingerprint(Semantics[int]):
-    """A term's value modulo a prime, with a hash for whatever is not arithmetic.
-
-    A name has the value of its term. If `salted`, it differs from every other name as well.
-    """
-
-    def __init__(
-        self, renaming: Mapping[str, str], names: Mapping[str, Node], salted: bool
-    ) -> None:
-        self.renaming, self.names, self.salted = renaming, names, salted
-        self.known: dict[str, int] = {}
-
-    def variable(self, name: str) -> int:
-        if name not in self.known:
-            if name in self.names:
-                self.known[name] = _hashed(self.value(self.names[name]), self.salted and name)
-            else:
-                self.known[name] = _hashed(self.renaming.get(name, name))
-        return self.known[name]
-
-    def number(self, value: fmpq) -> int:
-        return int(value.p % _PRIME) * self.inverse(int(value.q % _PRIME)) % _PRIME
-
-    def sum(self, parts: list[int]) -> int:
-        return sum(parts) % _PRIME
-
-    def product(self, parts: list[int]) -> int:
-        return prod(parts) % _PRIME
-
-    def negative(self, part: int) -> int:
-        return -part % _PRIME
-
-    def inverse(self, part: int) -> int:
-        return pow(part, -1, _PRIME) if part else 0
-
-    def power(self, base: int, exponent: fmpq) -> int:
-        is_natural = exponent.q == 1 and exponent >= 0
-        return pow(base, int(exponent.p), _PRIME) if is_natural else _hashed(base, str(exponent))
-
-    def absolute(self, part: int) -> int:
-        return self.extremum("max", [part, self.negative(part)])
-
-    def extremum(self, op: Extremum, parts: list[int]) -> int:
-        return _hashed(op, sorted(parts))
-
-    def pi(self) -> int:
-        return _hashed("pi")
-
-    def elementary(self, function: Elementary, part: int) -> int:
-        return _hashed(function, part)
+def length(node: Node) -> int:
+    return len(plain(node))
 
 
 class Sums:
-    """Sums run over all the variables of the statement, in the order of their names."""
+    """The sums of one proof all run over the same variables."""
 
     def __init__(self, variables: Sequence[str], names: Mapping[str, Node]) -> None:
-        self.order = sorted(variables, key=lambda name: (len(name), name))
-        self.names = names
-        self.applies = 3 <= len(variables) <= _MOST_VARIABLES
+        self.order, self.names = _range(variables), names
+        self.is_usual = self.order == family(variables)
+        self.applies = 3 <= len(self.order) <= _MOST_VARIABLES
         images = self.order, self.order[1:] + self.order[:1], self.order[1::-1] + self.order[2:]
         self.same, self.turned, self.swapped = (self.at(image, True) for image in images)
 
@@ -111,52 +61,85 @@ class Sums:
 
     def symmetries(self) -> Iterator[Fingerprint]:
         """At every permutation of a few variables, and at the rotations of more."""
-        order = self.order[: _MOST_VARIABLES + 1]
-        rotations = (order[k:] + order[:k] for k in range(len(order)))
-        images = permutations(order) if len(order) <= _MOST_PERMUTED else rotations
-        return (self.at(image, False) for image in images if len(order) <= _MOST_VARIABLES)
+        order = self.order
+        if len(order) <= _MOST_VARIABLES:
+            rotations = (order[k:] + order[:k] for k in range(len(order)))
+            images = permutations(order) if len(order) <= _MOST_PERMUTED else rotations
+            yield from (self.at(image, False) for image in images)
 
     def shortest(self, node: Node) -> Node:
-        """The same term or formula, with each sum written in the shortest of the three ways."""
-        if not self.applies or not node.args or is_sum(node):
-            return node
-        if node.op != "+" or len(node.args) < len(self.order):
-            return node._replace(args=tuple(map(self.shortest, node.args)))
-        ways = [self._gathered(node.args, "cyc", [self.turned])]
-        if len(self.order) > 3:
-            ways.append(self._gathered(node.args, "sym", [self.turned, self.swapped]))
-        inner = node._replace(args=tuple(map(self.shortest, node.args)))
-        return min([inner, *filter(None, ways)], key=lambda way: len(plain(way)))
+        """The same term or formula, with each sum written in the shortest of the three ways.
 
-    def _gathered(self, parts: Sequence[Node], kind: str, moves: list[Fingerprint]) -> Node | None:
+        The range is listed unless it is the usual one, or if the formula alone suggests another.
+        """
+        if not self.applies:
+            return node
+        short = self._shortest(node, [] if self.is_usual else self.order)
+        seen = family({x.name for x in walk(short) if x.name and not x.args}.difference(self.names))
+        return self._shortest(node, self.order) if 2 < len(seen) < len(self.order) else short
+
+    def _shortest(self, node: Node, listed: list[str]) -> Node:
+        if not node.args or is_sum(node):
+            return node
+        inner = node._replace(args=tuple(self._shortest(part, listed) for part in node.args))
+        if node.op != "+" or len(node.args) < 3:
+            return inner
+        ways = list(self._gathered(node.args, inner.args, listed))
+        best = min(ways, key=length, default=None)
+        return best if best and length(best) + _GAIN <= length(inner) else inner
+
+    def _gathered(
+        self, parts: Sequence[Node], short: Sequence[Node], listed: list[str]
+    ) -> Iterator[Node]:
         """One term stands for each orbit. It is divided by the number of times that it recurs."""
         places = {self.same.value(part): k for k, part in enumerate(parts)}
         if len(places) < len(parts):
-            return None
+            return
+        moves = self.turned, self.swapped
         images = [[places.get(move.value(part), -1) for move in moves] for part in parts]
-        size = len(self.order) if kind == "cyc" else factorial(len(self.order))
-        groups: dict[int, list[Node]] = {}
-        rest, seen = [], set[int]()
-        for k, part in enumerate(parts):
-            orbit = [] if k in seen else _orbit(k, images)
-            if len(orbit) > 1:
-                groups.setdefault(size // len(orbit), []).append(part)
-                seen.update(orbit)
-            elif k not in seen:
-                rest.append(self.shortest(part))
-        sums = [_divided(summed(kind, joined("+", terms)), n) for n, terms in groups.items()]
-        return joined("+", [*sums, *rest]) if sums else None
+        size, variables = len(self.order), tuple(map(trees.variable, listed))
+        for name, count, used in (("sum_cyc", size, 1), ("sum_sym", factorial(size), 2)):
+            terms, seen = [], set[int]()
+            for k, part in enumerate(parts):
+                if k not in seen and len(orbit := _orbit(k, images, used)) > 1:
+                    weight, factors = trees.weighted(part)
+                    terms.append((weight * len(orbit) / count, factors))
+                    seen.update(orbit)
+            rest = [trees.signed(part) for k, part in enumerate(short) if k not in seen]
+            for unit in _units([weight for weight, _ in terms]):
+                body = trees.led([trees.product(w / unit, factors) for w, factors in terms])
+                whole = trees.product(unit, [Node("variable", (body, *variables), name)])
+                yield trees.led([whole, *rest])
 
 
-def _orbit(start: int, images: list[list[int]]) -> list[int]:
-    """It is empty if some image is missing."""
-    orbit = [start]
+def _range(variables: Sequence[str]) -> list[str]:
+    """The longest run of consecutive names, such as a b c beside k, or else all the names."""
+    order, runs = sorted(variables, key=lambda name: (len(name), name)), list[list[str]]()
+    for name in order:
+        if runs and family([runs[-1][-1], name]):
+            runs[-1].append(name)
+        else:
+            runs.append([name])
+    longest = max(runs, key=len, default=[])
+    return longest if len(longest) > 2 else order
+
+
+def _orbit(start: int, images: list[list[int]], used: int) -> list[int]:
+    """Under the first `used` moves. It is empty if some image is missing."""
+    orbit, seen = [start], {start}
     for k in orbit:
-        if -1 in images[k]:
-            return []
-        orbit += [image for image in dict.fromkeys(images[k]) if image not in orbit]
+        for image in images[k][:used]:
+            if image < 0:
+                return []
+            if image not in seen:
+                seen.add(image)
+                orbit.append(image)
     return orbit
 
 
-def _divided(term: Node, count: int) -> Node:
-    return term if count == 1 else Node("*", (term, trees.inverse(number(count))))
+def _units(weights: list[fmpq]) -> list[fmpq]:
+    """The factors that may stand in front of a sum."""
+    if not weights:
+        return []
+    sign = fmpq(-1 if max(weights) < 0 else 1)
+    return list(dict.fromkeys([sign * common_unit(weights), sign]))

@@ -61,7 +61,9 @@ class _Tex(Logic[_Math, _Math]):
             return super().value(node)
         term, kind = self.value(node.args[0]), node.name.removeprefix("sum_")
         plain = Text(f"sum({term.plain.text})", "+", PRODUCT)  # it reaches to the next sign
-        return _Math(rf"\sum_{{\mathrm{{{kind}}}}} {term.operand()}", plain)
+        listed = ",".join(_name(part.name) for part in node.args[1:])
+        below = rf"\mathrm{{{kind}}}" + f"({listed})" * bool(listed)
+        return _Math(rf"\sum_{{{below}}} {term.operand()}", plain)
 
     def number(self, value: fmpq) -> _Math:
         plain = CANONICAL.number(value)

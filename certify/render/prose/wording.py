@@ -18,8 +18,9 @@ from certify.kernel.syntax import COMPARISONS, Node
 from certify.proof.walk import all_steps, premises
 from certify.render import trees
 from certify.render.blocks import common_unit, squares
+from certify.render.prose.fingerprints import Fingerprint
 from certify.render.prose.routine import is_routine
-from certify.render.prose.sums import Fingerprint, Sums, plain
+from certify.render.prose.sums import Sums, length
 from certify.terms.trees import TRUE, joined, mirrored, number, unparse, walk
 
 _LONG_TERM = 40  # characters: a longer fact gets a name
@@ -70,7 +71,7 @@ class Wording:
                         self.remember(_difference(left, right))
 
     def size(self, node: Node) -> int:
-        return len(plain(self.sums.shortest(node)))
+        return length(self.sums.shortest(node))
 
     def remember(self, node: Node) -> None:
         polynomial = self.problem.term(node)
@@ -208,6 +209,7 @@ def _uses(proof: Proof) -> Counter[str]:
 
 def _difference(left: Node, right: Node) -> Node:
     first, second = (side.args if side.op == "+" else (side,) for side in (left, right))
+    second = tuple(map(trees.signed, second))
     negated = (
         part.args[0] if part.op == "negative" else Node("negative", (part,))
         for part in second

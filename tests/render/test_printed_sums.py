@@ -1,0 +1,53 @@
+import pytest
+from reading_back import is_zero, read
+
+from certify.kernel.errors import Limits
+from certify.kernel.syntax import parse
+from certify.render.prose.sums import Sums, plain
+from certify.render.prose.tex import tex
+
+
+def short(term, variables, **names):
+    meanings = {name: parse(value, Limits()) for name, value in names.items()}
+    return Sums(variables.split(), meanings).shortest(parse(term, Limits()))
+
+
+@pytest.mark.parametrize(
+    ("term", "variables", "printed"),
+    [
+        ("a + b + c", "a b c", "a + b + c"),
+        ("a + b + c + d", "a b c d", "a + b + c + d"),
+        ("c^2*a^3 + a^2*b^3 + b^2*c^3", "c a b", "sum_cyc(c^2*a^3)"),
+        ("-3*a^2*b - 3*b^2*c - 3*c^2*a + 1", "a b c", "1 - 3*sum_cyc(a^2*b)"),
+        ("-3*a*b*c + a^3*b^2 + b^3*c^2 + c^3*a^2", "a b c", "sum_cyc(a^3*b^2) - 3*a*b*c"),
+        ("k*a^2*b + k*b^2*c + k*c^2*a + k", "a b c k", "k*a^2*b + k*b^2*c + k*c^2*a + k"),
+        ("k*(a-b)^2 + k*(b-c)^2 + k*(a-c)^2", "a b c k", "sum_cyc[a,b,c](k*(a - b)^2)"),
+        ("a*b*c + b*c*d + c*d*a + d*a*b", "a b c d", "a*b*c + b*c*d + c*d*a + d*a*b"),
+        (
+            "a*(b-c)^2 + b*(c-d)^2 + c*(d-a)^2 + d*(a-b)^2",
+            "a b c d",
+            "sum_cyc[a,b,c,d](a*(b - c)^2)",
+        ),
+        ("a^2*b + a^2*c + b^2*a + b^2*c + c^2*a + c^2*b", "a b c", "sum_sym(a^2*b)"),
+        ("(a*b-c*d)^2 + (a*c-b*d)^2 + (a*d-b*c)^2", "a b c d", "1/8*sum_sym((a*b - c*d)^2)"),
+        ("x8^2*x9 + x9^2*x10 + x10^2*x8", "x10 x8 x9", "sum_cyc(x8^2*x9)"),
+        ("a^3*b^2 + b^3*c^2 + c^2*a^3", "a b c", "a^3*b^2 + b^3*c^2 + c^2*a^3"),
+    ],
+)
+def test_a_sum_reads_back_as_the_term(term, variables, printed):
+    written = plain(short(term, variables))
+    assert written == printed
+    assert is_zero(read(written, variables.split()) - read(term, variables.split()))
+
+
+def test_only_a_name_that_the_permutations_fix_stands_inside_a_sum():
+    term = "p1*(a-b)^2 + p1*(b-c)^2 + p1*(c-a)^2"
+    assert plain(short(term, "a b c", p1="a*b*c")) == "sum_cyc(p1*(a - b)^2)"
+    assert "sum" not in plain(short(term, "a b c", p1="a*b"))
+    images = {"p1": "a*b", "p2": "b*c", "p3": "c*a"}
+    assert "sum" not in plain(short("p1*(a-b)^2 + p2*(b-c)^2 + p3*(c-a)^2", "a b c", **images))
+
+
+def test_tex_shows_the_range():
+    node = short("k*(a-b)^2 + k*(b-c)^2 + k*(a-c)^2", "a b c k")
+    assert tex(node) == r"\sum_{\mathrm{cyc}(a,b,c)} k\,(a - b)^{2}"
