@@ -20,7 +20,9 @@ def _from_stage(branch: Branch, context: Context, stages: list[Stage]) -> Search
     _prepare(branch, context, stages[0])
     if branch.refutation or not (branch.atoms or branch.ors):
         return branch.close(branch.refutation)
-    site, rivals = Site(branch, context), []
+    site = Site(branch, context)
+    rivals: list[Search] = []
+    delays: list[float] = []
     for strategy in STRATEGIES[stages[0]]:
         if any(move in branch.used for move in strategy.unless) or not strategy.guard(site):
             continue
@@ -31,11 +33,15 @@ def _from_stage(branch: Branch, context: Context, stages: list[Stage]) -> Search
                 if proof := (yield from race(_searches(strategy, site))):
                     return branch.close(proof)
             case float() | int():
-                rivals += [delayed(search, strategy.delay) for search in _searches(strategy, site)]
-    if stages[1:]:
-        later = _from_stage(branch.child(), context, stages[1:])
-        rivals.insert(0, delayed(with_checking(later), forecast(branch)) if rivals else later)
-    return branch.close((yield from race(rivals)))
+                rivals += _searches(strategy, site)
+                delays += [strategy.delay] * (len(rivals) - len(delays))
+    if not stages[1:]:
+        # These waits count as time spent, which brings on the rivals of the whole branch.
+        return branch.close((yield from race(list(map(delayed, rivals, delays)))))
+    later = _from_stage(branch.child(), context, stages[1:])
+    if rivals:
+        later = race([delayed(with_checking(later), forecast(branch)), *rivals], [0, *delays])
+    return branch.close((yield from later))
 
 
 def _prepare(branch: Branch, context: Context, stage: Stage) -> None:

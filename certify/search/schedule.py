@@ -112,10 +112,13 @@ def in_turn(attempts: Iterator[Generator[float, None, Search | None]], seconds: 
     return None
 
 
-def race(searches: Sequence[Search]) -> Search:
-    """The first proof. Whoever will have used least after its next step takes that step."""
-    due = dict.fromkeys(range(len(searches)), 0.0)
-    step = dict(due)
+def race(searches: Sequence[Search], handicaps: Sequence[float] = ()) -> Search:
+    """The first proof. Whoever will have used least after its next step takes that step.
+
+    A handicap is like a delay, but an enclosing race does not count it as time spent.
+    """
+    step = dict.fromkeys(range(len(searches)), 0.0)
+    due = step | dict(enumerate(handicaps))
     while due:
         turn = min(due, key=due.__getitem__)
         if step[turn]:

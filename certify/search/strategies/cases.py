@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from math import inf, prod
 
-from certify.kernel.statement import Atom, Fact
+from certify.kernel.statement import Atom, Fact, is_auxiliary
 from certify.kernel.steps import Cases, Proof
 from certify.proof.lemmas import either
 from certify.proof.walk import needs
@@ -49,10 +49,11 @@ def _cases(branch: Branch, context: Context) -> Search:
     return (Cases(fact, tuple(proofs)),)
 
 
-def _width(fact: Fact) -> int:
-    """The most terms in one of its atoms."""
+def _width(fact: Fact) -> float:
+    """The most terms in one of its atoms. What is nested keeps its order, innermost first."""
     if isinstance(fact, Atom):
-        return len(fact.polynomial.terms)
+        is_nested = sum(map(is_auxiliary, fact.polynomial.variables())) > 1
+        return inf if is_nested else len(fact.polynomial.terms)
     return max((_width(part) for case in fact.cases for part in case), default=0)
 
 

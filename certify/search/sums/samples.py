@@ -99,7 +99,7 @@ class Sampler:
         rows = self.projected(rows)
         return np.asarray(rows[self.is_feasible(rows)])
 
-    def around(self, rows: Floats, count: int, finest: float = -4) -> Floats:
+    def around(self, rows: Floats, count: int, finest: float = -6) -> Floats:
         """This many neighbours of each row, at all distances. Some may be infeasible."""
         random, rows = self.random, np.repeat(rows, count, axis=0)
         lengths = 10 ** random.uniform(finest, 0.3, (len(rows), 1))

@@ -124,7 +124,7 @@ class Sum:
             if len(rows) < _FEWEST_SAMPLES:
                 return None
             tight = np.vstack([sampler.lowest(self.room, rows, 3), self._tightest(rows)])
-            near = sampler.around(tight, 10)
+            near = sampler.around(tight, 14)
             rows = np.vstack([rows[:260], tight, near[sampler.is_feasible(near)]])
             points = sampler.at(self._defined(rows))
             return None if (self.room(points) < -NOISE).any() else points
