@@ -424,6 +424,16 @@ Fixpoint holds f : Prop :=
 
 Definition defined d := let 'Define i o a rest := d in env i = value (Op o a rest).
 
+(* One conversion checks all the definitions, in far less time than one for each. *)
+Lemma all_defined l :
+  map (fun '(Define i _ _ _) => env i) l
+  = map (fun '(Define _ o a rest) => value (Op o a rest)) l ->
+  Forall defined l.
+Proof.
+  induction l as [|[] l IH]; intro E; constructor; [exact (f_equal (hd 0) E)|].
+  exact (IH (f_equal (@tl R) E)).
+Qed.
+
 Definition real (a : ratio) := eval env (fst a) / IZR (Zpos (snd a)).
 
 Definition listed (e : entry) :=

@@ -93,7 +93,7 @@ class _CoqFile:
             *(f"  pose ({name} := {defined.value})." for name, defined in table.defined.items()),
             f"  change (Checker.holds (Checker.place [{names}] 0) Certificate.statement).",
             f"  apply ({sound} Certificate.definitions _ Certificate.refutation).",
-            "  - repeat (apply Forall_cons; [exact eq_refl|]). apply Forall_nil.",
+            "  - apply Checker.all_defined. exact eq_refl.",
             "  - vm_cast_no_check (eq_refl true).",
             "Qed.",
         ]

@@ -64,6 +64,9 @@ class Lean(Notation):
     def root(self, radicand: Text, order: int) -> Text:
         return applied(f"root {order}", [self.base(radicand)], "^", [radicand])
 
+    def pi(self) -> Text:
+        raise refusal("pi")
+
     def call(self, function: Function, parts: list[Text]) -> Text:
         *others, last = map(self.base, parts)
         match function:
