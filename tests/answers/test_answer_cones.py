@@ -99,6 +99,8 @@ def test_the_basis_has_every_monomial_that_a_square_could_hold():
     rejected(separated("(x^2 + x*y + y^2)^2", {"x^3*y": "-1"}), "L(square) >= 0")
     assert accepted(separated("-x^4", {"x^4": "1"}, "v1"))
     assert accepted(separated("y^2 - x^2", {"x^2": "1"}, "v1"))
+    for k, name in enumerate("abcde", 1):
+        assert accepted(separated("-a^2 - b^2 - c^2 - d^2 - e^2", {f"{name}^2": "1"}, f"v{k}"))
     assert accepted(separated("1 - x^4", {"x^4": "1"}, "v3"))
     assert accepted(separated("x^2 - x^4", {"x^4": "1"}, "v3"))
 

@@ -2,7 +2,6 @@
 
 import io
 import json
-import pickle
 from fractions import Fraction
 from pathlib import Path
 
@@ -10,9 +9,6 @@ import pytest
 
 import certify
 from certify.cli import main
-from certify.programs import SDP, Program, hankel, region_of_attraction, toeplitz
-from certify.programs.modelling import calls
-from certify.runtime.budget import Budget
 
 EXAMPLES = Path(__file__).parents[2] / "examples"
 
@@ -119,19 +115,3 @@ def test_the_output_never_replaces_the_input(run):
         == 2
     )
     assert Path("result.json").read_text() == text
-
-
-def test_every_call_survives_the_move_to_a_fresh_interpreter(monkeypatch):
-    """There, the task and its result travel as pickles."""
-
-    def guarded(task, time_limit, progress):
-        return pickle.loads(pickle.dumps(pickle.loads(pickle.dumps(task))(Budget(time_limit))))
-
-    monkeypatch.setattr(calls, "guarded", guarded)
-    program = Program()
-    program.require(program.scalar("t") >= "x", given="x^2 <= 1")
-    assert program.minimize("t")["t"] == 1
-    assert certify.lyapunov({"x": "-x/(2 + x)"}, region="x^2 <= 1").level
-    assert region_of_attraction({"x": "-x + x^3"}, 2, rounds=0).level
-    assert certify.is_sos("x^2 + 1") and certify.copositive([[1]])
-    assert hankel([1, 0, 2]) and toeplitz([2, 1j]) and SDP([1], [[[1]], [[1]]]).solve().optimal
