@@ -28,8 +28,6 @@ LAYERS = [
     ["elementary", "shortening"],
     ["certificate"],
     ["export", "results"],
-    ["decision"],
-    ["theorems"],
     ["prover"],
     ["optimize"],
     ["programs.modelling"],

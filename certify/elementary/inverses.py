@@ -30,7 +30,7 @@ from certify.elementary.evidence import (
 from certify.elementary.identities import HALF
 from certify.elementary.interval import Loose
 from certify.elementary.local import Local, Ramified
-from certify.elementary.models import Floor, Model, Sides
+from certify.elementary.models import Floor, Model, Sides, exactly
 from certify.elementary.series import above, below
 from certify.kernel.elementary import LAWS, Application
 from certify.kernel.polynomial import ONE, Polynomial
@@ -82,6 +82,9 @@ def _solved(
         side: local.steps.suppose_not(Atom(radius + error * side, ">="), partial(refute, side))
         for side in (1, -1)
     }
+    if not radius:
+        zero = given(local.steps.squeezed(error, lambda: given(lemmas[1]) * given(lemmas[-1])))
+        return exactly(guess.polynomial, guess.centre, lambda: zero, guess.shift)
     return guess._replace(radius=radius, sides=lambda side: given(lemmas[side]))
 
 

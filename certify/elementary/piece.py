@@ -11,11 +11,12 @@ from flint import arb
 from certify.algebra.polynomials import ZERO, coefficients, divide, monomial
 from certify.elementary import identities
 from certify.elementary.curve import Balls, Binomial, Curve
-from certify.elementary.evidence import contradiction, given, total
+from certify.elementary.evidence import Rewrite, contradiction, given, total
 from certify.elementary.expansions import Expansion
 from certify.elementary.interval import Loose
 from certify.elementary.local import Ramified
-from certify.kernel.polynomial import Monomial, Polynomial
+from certify.kernel.elementary import Application
+from certify.kernel.polynomial import ONE, Monomial, Polynomial
 from certify.kernel.statement import Atom
 from certify.kernel.steps import Cases, Proof
 from certify.proof.lemmas import Product, rescaled
@@ -39,7 +40,7 @@ def refute(curve: Curve, local: Expansion, middle: arb, known: Balls | None = No
 
 
 def _refute_atom(local: Expansion, atom: Atom) -> Draft:
-    atom = _without_growth(local, _cleared(local, atom))
+    atom = _with_one_logarithm(local, _without_growth(local, _cleared(local, atom)))
     polynomial = atom.polynomial
     match atom.relation:
         case ">=" | ">":
@@ -114,6 +115,41 @@ def _without_growth(local: Expansion, atom: Atom) -> Atom:
     if new == atom:
         return atom
     return local.steps.derive(new, partial(rescaled, atom, factor, new, Product(), zero.multiples))
+
+
+def _with_one_logarithm(local: Expansion, atom: Atom) -> Atom:
+    """Where several logarithms diverge, each is a multiple of log(h) plus one that does not."""
+    terms = [local.steps.terms.get(name) for name in sorted(atom.polynomial.variables())]
+    logs = [term for term in terms if term and term.function == "log"]
+    if not (local.symbolic and local.interval.width and logs[1:]):
+        return atom
+    powers = {term: power for term in logs if (power := local.germ(term.argument).power)}
+    for term, power in powers.items() if len(powers) > 1 else ():
+        equation = _split_logarithm(local, term, power)
+        rest = term.value() - equation.polynomial
+        atom = _eliminated(local, atom, Binomial(term.name, 1, rest, ONE, equation))
+    return atom
+
+
+def _split_logarithm(local: Expansion, term: Application, power: int) -> Atom:
+    """log(p) = log(u) + power * log(h), where p = u h^power."""
+    steps, interval = local.steps, local.interval
+    top, bottom = (
+        term.argument * interval.monomial(max(0, -power)),
+        interval.monomial(max(0, power)),
+    )
+    positive = steps.lemma(Atom(bottom, ">"), partial(interval.term, max(0, power)))
+    unit, equation = steps.quotient(top, positive)
+    (name,) = unit.variables()
+    local.definitions[name] = Binomial(name, 1, top, bottom, equation)
+    local.show(Atom(unit, ">"))
+    own, shared = steps.apply("log", unit), [steps.apply("log", interval.monomial(1))] * abs(power)
+    sides = ([term], [own, *shared]) if power > 0 else ([term, *shared], [own])
+    relation = identities.log_relation(
+        steps, sides, [Rewrite(equation, min((bottom * unit).terms))]
+    )
+    assert relation is not None
+    return relation
 
 
 def _outgrows(local: Expansion, exponent: Polynomial) -> bool:

@@ -11,7 +11,7 @@ from certify.elementary.relations import Relations
 from certify.kernel.statement import Problem
 from certify.search.schedule import Context, Search, delayed, race, weighted
 
-_DEGREES = (0, 2, 4, 6, 8, 12)  # of the templates
+_TEMPLATES = (0, 0), (2, 0.05), (4, 1)  # their degrees and delays
 
 
 def refute(problem: Problem, context: Context) -> Search:
@@ -51,12 +51,8 @@ def _by_laws(problem: Problem, context: Context) -> Search:
 
 
 def _by_ranges(problem: Problem, context: Context) -> Search:
-    points = ranges.samples(problem)
-    searches = [
-        delayed(
-            ranges.by_templates(problem, Derivation(context, problem.applications), points, degree),
-            0.02 * degree**2,
-        )
-        for degree in _DEGREES
-    ]
+    box, searches = ranges.Box(problem), []
+    for degree, delay in _TEMPLATES:
+        steps = Derivation(context, problem.applications)
+        searches.append(delayed(ranges.by_templates(box, steps, degree), delay))
     return (yield from race(searches))

@@ -11,7 +11,6 @@ from typing import Generic, Literal, TypeVar
 from flint import fmpq
 
 from certify.algebra.numbers import signs_of
-from certify.kernel.errors import InputError
 from certify.kernel.syntax import OPERATIONS, Comparison, Elementary, Node
 
 T = TypeVar("T")  # the value of a term
@@ -87,11 +86,11 @@ class Semantics(ABC, Generic[T]):
     @abstractmethod
     def extremum(self, op: Extremum, parts: list[T]) -> T: ...
 
-    def pi(self) -> T:
-        raise InputError("pi is not supported here")
+    @abstractmethod
+    def pi(self) -> T: ...
 
-    def elementary(self, function: Elementary, part: T) -> T:
-        raise InputError(f"{function} is not supported here")
+    @abstractmethod
+    def elementary(self, function: Elementary, part: T) -> T: ...
 
     def real_power(self, base: T, exponent: T) -> T:
         """The base must be positive."""

@@ -42,6 +42,7 @@ CLAIMS = {
     "growth at infinity": (["x >= 0"], "exp(x) >= {}*x^4", "1/5", "1/4"),
     "logarithm at 0": (["x > 0", "x <= 1/8"], "x*log(x) >= -{}", "0.3", "0.25"),
     "logarithm at infinity": (["x >= 30"], "log(x) <= {}*sqrt(x)", "0.7", "0.6"),
+    "logarithms that cancel": (["x >= 8"], "log(x + 1) - log(x) >= {}/(2*x + 1)", "2", "2.001"),
     "oscillation": (["x >= 2"], "sin(x)/x <= {}", "0.46", "0.45"),
     "branch point": (["x >= 0.9", "x <= 1"], "acos(x) >= {}*sqrt(2 - 2*x)", "1", "1.001"),
     "kink": (["x >= -1", "x <= 1"], "abs(sinh(x)) <= {}*abs(x)", "1.2", "1.17"),
