@@ -36,7 +36,7 @@ def inputs(definition: Definition) -> set[str]:
     return definition.above.variables() | definition.below.variables()
 
 
-class Curve:
+class Parametrisation:
     """Facts whose variables depend on the parameter alone, once each `or` has been split.
 
     `definitions` has them in the order of dependence, and `conditions` the atoms that define none.
@@ -45,7 +45,7 @@ class Curve:
     def __init__(self, parameter: str, facts: Sequence[Fact], terms: Sequence[Application]) -> None:
         self.parameter, self.facts, self.terms = parameter, facts, terms
         self.definitions = defined(facts, terms, {parameter})
-        self._cases: list[Curve] | None = None
+        self._cases: list[Parametrisation] | None = None
         atoms, known = atoms_of(facts), {parameter, *self.definitions}
         spent: set[Atom | None] = {fact for term in terms for fact in term.facts()}
         for definition in self.definitions.values():
@@ -57,12 +57,14 @@ class Curve:
         self.is_complete = all(atom.polynomial.variables() <= known for atom in atoms)
         self.next_or = next((fact for fact in facts if isinstance(fact, Or)), None)
 
-    def cases(self) -> list[Curve]:
+    def cases(self) -> list[Parametrisation]:
         """One for each case of the next `or`."""
         if self._cases is None:
             rest = [fact for fact in self.facts if fact is not self.next_or]
             cases = self.next_or.cases if self.next_or else ()
-            self._cases = [Curve(self.parameter, [*rest, *case], self.terms) for case in cases]
+            self._cases = [
+                Parametrisation(self.parameter, [*rest, *case], self.terms) for case in cases
+            ]
         return self._cases
 
     def is_determined(self) -> bool:

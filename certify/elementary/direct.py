@@ -14,7 +14,7 @@ from certify.elementary.evidence import NOTHING, Evidence, given, growth, square
 from certify.elementary.identities import HALF
 from certify.elementary.interval import Loose
 from certify.elementary.local import Local
-from certify.elementary.models import Model
+from certify.elementary.models import TaylorModel
 from certify.elementary.series import above, nearest, scale
 from certify.kernel.elementary import Application
 from certify.kernel.polynomial import ONE, Polynomial
@@ -24,21 +24,25 @@ _LARGEST = 400  # argument whose series is summed
 _SUM, _NEXT, _REST = (monomial([name]) for name in ("sum", "next", "rest"))
 
 
-def pi(local: Local, term: Application) -> Model:
+def pi(local: Local, term: Application) -> TaylorModel:
     lower, upper = local.steps.atoms("machin", term, order=local.bits // 6 + 1)
     return between(local, term.value(), 0, lower, upper)
 
 
-def between(local: Local, polynomial: Polynomial, shift: int, lower: Atom, upper: Atom) -> Model:
+def between(
+    local: Local, polynomial: Polynomial, shift: int, lower: Atom, upper: Atom
+) -> TaylorModel:
     """From two facts that bound h^shift times the polynomial."""
     shifted = polynomial * local.interval.monomial(shift)
     low, high = shifted - lower.polynomial, shifted + upper.polynomial
     sides = {1: given(lower), -1: given(upper)}
-    model = Model(polynomial, shift, (high + low) * HALF, (high - low) * HALF, sides.__getitem__)
+    model = TaylorModel(
+        polynomial, shift, (high + low) * HALF, (high - low) * HALF, sides.__getitem__
+    )
     return model if local.symbolic else local.stated(local.truncated(model, 1))
 
 
-def special_value(local: Local, term: Application) -> Model | None:
+def special_value(local: Local, term: Application) -> TaylorModel | None:
     """exp at 0 and at a logarithm, and sin and cos at the multiples of pi/4 and pi/6."""
     steps, (_, function, argument) = local.steps, term
     if function not in ("exp", "sin", "cos") or len(argument.terms) > 1:
@@ -97,7 +101,7 @@ def _times(first: list[Polynomial], second: list[Polynomial]) -> list[Polynomial
     return [a * c - b * d, a * d + b * c]
 
 
-def composed(local: Local, term: Application) -> Model:
+def composed(local: Local, term: Application) -> TaylorModel:
     """The argument is a constant c plus a small z, and the addition law separates them."""
     steps, (_, function, argument) = local.steps, term
     if not argument.degree():
@@ -126,7 +130,7 @@ def composed(local: Local, term: Application) -> Model:
     return local.stated(local.equal(term.value(), model, zero))
 
 
-def _small_part(local: Local, inner: Model, start: Polynomial) -> tuple[Polynomial, Evidence]:
+def _small_part(local: Local, inner: TaylorModel, start: Polynomial) -> tuple[Polynomial, Evidence]:
     """A single term z, and the argument less start + z."""
     rest = inner.centre - start
     if inner.exact and len(rest.terms) <= 1:
@@ -143,7 +147,7 @@ def _reach(local: Local, small: Polynomial) -> fmpq:
     return local.interval.largest(model.centre) + local.interval.largest(model.radius)
 
 
-def _anywhere(local: Local, term: Application) -> Model:
+def _anywhere(local: Local, term: Application) -> TaylorModel:
     """A sine or a cosine of which nothing is known."""
     return between(local, term.value(), 0, *term.facts())
 
@@ -166,7 +170,7 @@ def _order(local: Local, term: Application) -> int:
     raise AssertionError
 
 
-def _taylor(local: Local, term: Application) -> Model:
+def _taylor(local: Local, term: Application) -> TaylorModel:
     """By the Taylor polynomial at 0, with Lagrange's remainder."""
     order, value = _order(local, term), term.value()
     lower, upper = local.steps.atoms("remainder", term, order=order)
@@ -178,7 +182,7 @@ def _taylor(local: Local, term: Application) -> Model:
         factor, ceiling = _ceiling(local, term, upper, symbols)
         excess = ceiling * square(half) * weight
     size, sides = local.truncated(symbols["next"], 0), {1: given(lower), -1: given(upper)}
-    symbols["rest"] = Model(
+    symbols["rest"] = TaylorModel(
         value - polynomial,
         0,
         ZERO,
@@ -189,7 +193,7 @@ def _taylor(local: Local, term: Application) -> Model:
 
 
 def _ceiling(
-    local: Local, term: Application, upper: Atom, symbols: dict[str, Model]
+    local: Local, term: Application, upper: Atom, symbols: dict[str, TaylorModel]
 ) -> tuple[fmpq, Evidence]:
     """A number K, and K - 1 - exp(z) >= 0. The remainder of exp is bounded by exp itself."""
     model = local.numeric(symbols["sum"])
@@ -212,7 +216,7 @@ def outgrows(local: Local, exponent: Polynomial, sign: Evidence, order: int) -> 
     return (given(bound) + lower) * factorial(order)
 
 
-def _decaying(local: Local, term: Application) -> Model:
+def _decaying(local: Local, term: Application) -> TaylorModel:
     """exp(-q) is at most n!/q^n, which is below every power of h where q has a pole."""
     steps, interval, exponent = local.steps, local.interval, -term.argument
     shift, weight, power, rest = local.floor(exponent)

@@ -11,7 +11,7 @@ from certify.elementary.derivation import Derivation
 from certify.elementary.evidence import NOTHING, given
 from certify.elementary.interval import POINT, Interval
 from certify.elementary.local import Local
-from certify.elementary.models import Model, exactly
+from certify.elementary.models import TaylorModel, exactly
 from certify.kernel.elementary import Application
 
 
@@ -53,7 +53,7 @@ class Expansion(Local):
         definition = self.definition(name)
         return definition is not None and all(map(self.is_constant, inputs(definition)))
 
-    def numerically(self, name: str) -> Model:
+    def numerically(self, name: str) -> TaylorModel:
         return self.ground.variable(name)
 
     def has(self, name: str) -> bool:
@@ -64,14 +64,14 @@ class Expansion(Local):
         needed = inputs(definition) - {self.interval.name} if definition else ()
         return definition is not None and all(map(self.has, needed))
 
-    def variable(self, name: str) -> Model:
+    def variable(self, name: str) -> TaylorModel:
         if self.parent and self.parent.has(name):
             return self.parent.variable(name)
         if name not in self.models:
             self.models[name] = self._worked_out(name)
         return self.models[name]
 
-    def _worked_out(self, name: str) -> Model:
+    def _worked_out(self, name: str) -> TaylorModel:
         if not self.symbolic and self.ground is not self and self.is_constant(name):
             return self.ground.variable(name)
         definition = self.definition(name)
@@ -82,13 +82,13 @@ class Expansion(Local):
             return inverses.binomial(self, definition)
         return self._linear(definition)
 
-    def _linear(self, definition: Binomial) -> Model:
+    def _linear(self, definition: Binomial) -> TaylorModel:
         factor = 1 / definition.below.constant_term()
         model = self.truncated(self.expand(definition.above * factor), self.order)
         zero = given(definition.equation).times(factor)
         return self.stated(self.equal(monomial([definition.name]), model, zero))
 
-    def _application(self, term: Application) -> Model:
+    def _application(self, term: Application) -> TaylorModel:
         if self.symbolic and (known := direct.special_value(self, term)):
             return known
         if self.symbolic and self.is_constant(term.name):

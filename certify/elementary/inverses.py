@@ -30,7 +30,7 @@ from certify.elementary.evidence import (
 from certify.elementary.identities import HALF
 from certify.elementary.interval import Loose
 from certify.elementary.local import Local, Ramified
-from certify.elementary.models import Floor, Model, Sides, exactly
+from certify.elementary.models import Floor, Sides, TaylorModel, exactly
 from certify.elementary.series import above, below
 from certify.kernel.elementary import LAWS, Application
 from certify.kernel.polynomial import ONE, Polynomial
@@ -56,8 +56,8 @@ def _positive(local: Local, polynomial: Polynomial) -> Floor:
 
 
 def _solved(
-    local: Local, guess: Model, residual: Polynomial, slopes: dict[int, Floor], law: Sides
-) -> Model:
+    local: Local, guess: TaylorModel, residual: Polynomial, slopes: dict[int, Floor], law: Sides
+) -> TaylorModel:
     """With e the error of the guess, law(side) shows side * (slope * e - residual) >= 0."""
     interval, term = local.interval, local.interval.term
     size = local.truncated(local.expand(residual), 0)
@@ -88,11 +88,11 @@ def _solved(
     return guess._replace(radius=radius, sides=lambda side: given(lemmas[side]))
 
 
-def _guess(polynomial: Polynomial, shift: int, centre: Polynomial) -> Model:
-    return Model(polynomial, shift, centre, ZERO, lambda side: Evidence())
+def _guess(polynomial: Polynomial, shift: int, centre: Polynomial) -> TaylorModel:
+    return TaylorModel(polynomial, shift, centre, ZERO, lambda side: Evidence())
 
 
-def binomial(local: Local, definition: Binomial) -> Model:
+def binomial(local: Local, definition: Binomial) -> TaylorModel:
     try:
         return _expanded_binomial(local, definition)
     except Ramified:
@@ -103,7 +103,7 @@ def binomial(local: Local, definition: Binomial) -> Model:
     return _small_root(local, definition, definition.sign)
 
 
-def _expanded_binomial(local: Local, definition: Binomial) -> Model:
+def _expanded_binomial(local: Local, definition: Binomial) -> TaylorModel:
     name, order, top, bottom, equation, sign = definition
     upper, lower = local.germ(top), local.germ(bottom)
     if sign and upper.lead / lower.lead < 0:
@@ -157,7 +157,7 @@ def _times_powers(
     return Floor(slope.shift, weight, slope.power + floor.power * (order - 1), rest)
 
 
-def _small_root(local: Local, definition: Binomial, sign: Atom) -> Model:
+def _small_root(local: Local, definition: Binomial, sign: Atom) -> TaylorModel:
     """Where the radicand may vanish, a root is only known to be small."""
     name, order, top, bottom, equation, _ = definition
     if bottom.degree():
@@ -182,7 +182,7 @@ def _tangents(local: Local, term: Application, guess: Polynomial) -> Sides:
     return lambda side: lines[side][1] + rewritten(lines[side][0], rules)[1].times(-1)
 
 
-def logarithm(local: Local, term: Application) -> Model:
+def logarithm(local: Local, term: Application) -> TaylorModel:
     steps, argument = local.steps, term.argument
     power, lead, ratio = local.germ(argument)
     if lead < 0:
@@ -208,7 +208,7 @@ def logarithm(local: Local, term: Application) -> Model:
     )
 
 
-def _divergent(local: Local, term: Application, growth_rate: int) -> Model:
+def _divergent(local: Local, term: Application, growth_rate: int) -> TaylorModel:
     """Where p grows like h^-rate, |log p| lies between a constant and a small multiple of 1/h."""
     steps, interval, p = local.steps, local.interval, term.argument
     side, order = (1 if growth_rate > 0 else -1), (abs(growth_rate) + 2) | 1
@@ -259,7 +259,7 @@ def _divergent(local: Local, term: Application, growth_rate: int) -> Model:
     return between(local, term.value(), 1, *[lifted, upper][::side])
 
 
-def _extreme(local: Local, model: Model, side: int) -> fmpq:
+def _extreme(local: Local, model: TaylorModel, side: int) -> fmpq:
     """The least (side 1) or the greatest (side -1) of a model over its lowest power of h."""
     if model.radius and local.interval.valuation(model.radius) < local.interval.valuation(
         model.centre
@@ -268,7 +268,7 @@ def _extreme(local: Local, model: Model, side: int) -> fmpq:
     return side * local.interval.minorant(model.centre * side - model.radius, local.order).least
 
 
-def angle(local: Local, term: Application) -> Model:
+def angle(local: Local, term: Application) -> TaylorModel:
     """The sine and the cosine of the angle are algebraic, and their errors make a chord."""
     steps, value = local.steps, term.value()
     ends = _circle(local, term)
@@ -286,7 +286,9 @@ def angle(local: Local, term: Application) -> Model:
     ]
     sizes = [local.stated(local.truncated(local.expand(gap), 0)) for gap in gaps]
     chord = _chord(local, value, guess, ends, gaps)
-    total_size = Model(ZERO, 0, ZERO, (sizes[0].radius + sizes[1].radius) * 2, lambda s: Evidence())
+    total_size = TaylorModel(
+        ZERO, 0, ZERO, (sizes[0].radius + sizes[1].radius) * 2, lambda s: Evidence()
+    )
     least, power, rest = local.interval.minorant(-total_size.radius)
     radius, error = local.interval.monomial(power, -least), value - centre
 
@@ -302,7 +304,7 @@ def angle(local: Local, term: Application) -> Model:
         side: steps.suppose_not(Atom(radius + error * side, ">="), partial(refute, side))
         for side in (1, -1)
     }
-    return Model(value, 0, centre, radius, lambda side: given(lemmas[side]))
+    return TaylorModel(value, 0, centre, radius, lambda side: given(lemmas[side]))
 
 
 def _circle(local: Local, term: Application) -> list[Atom]:

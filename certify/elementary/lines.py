@@ -9,7 +9,7 @@ from flint import fmpq
 
 from certify.algebra.polynomials import ZERO, monomial
 from certify.elementary import sweep
-from certify.elementary.curve import Binomial, Curve, defined
+from certify.elementary.curve import Binomial, Parametrisation, defined
 from certify.elementary.derivation import Derivation, atoms_of
 from certify.elementary.evidence import NOTHING
 from certify.elementary.expansions import Expansion
@@ -38,13 +38,16 @@ def by_tangent_lines(relations: Relations) -> Search:
         known += [next(filter(relations.holds, ends), known[0])]
         try:
             line, surds = _tangent(
-                Curve(name, known, problem.applications), steps, part, whole * fmpq(1, len(parts))
+                Parametrisation(name, known, problem.applications),
+                steps,
+                part,
+                whole * fmpq(1, len(parts)),
             )
         except Loose:
             return None
         known += surds
         lines.append(Atom(line - part, ">="))
-        curve = Curve(name, [*known, lines[-1].negation()], list(steps.terms.values()))
+        curve = Parametrisation(name, [*known, lines[-1].negation()], list(steps.terms.values()))
         if not (proof := (yield from sweep.refute(curve, steps.child()))):
             return None
         steps.derive(lines[-1], proof)
@@ -75,7 +78,7 @@ def _separated(problem: Problem, polynomial: Polynomial) -> dict[str, Polynomial
 
 
 def _tangent(
-    curve: Curve, steps: Derivation, part: Polynomial, point: Polynomial
+    curve: Parametrisation, steps: Derivation, part: Polynomial, point: Polynomial
 ) -> tuple[Polynomial, list[Atom]]:
     """The exact tangent, and the facts about the roots of primes that it brings in.
 

@@ -13,7 +13,7 @@ from certify.elementary.curve import Binomial, Definition
 from certify.elementary.derivation import Derivation
 from certify.elementary.evidence import NOTHING, Evidence, Rewrite, constant, given, rewritten
 from certify.elementary.interval import Interval, Loose
-from certify.elementary.models import Arithmetic, Model, exactly
+from certify.elementary.models import Arithmetic, TaylorModel, exactly
 from certify.elementary.series import Series, padded, scale
 from certify.kernel.polynomial import ONE, Polynomial
 from certify.kernel.statement import Atom
@@ -28,7 +28,7 @@ class Ramified(Loose):
         self.order = order
 
 
-class Germ(NamedTuple):
+class LeadingTerm(NamedTuple):
     """About lead * h^power * series, where the series starts with 1."""
 
     power: int
@@ -42,7 +42,7 @@ class Local(Arithmetic):
 
     def __init__(self, steps: Derivation, interval: Interval, order: int, symbolic: bool) -> None:
         super().__init__(steps, interval, order, symbolic)
-        self.models: dict[str, Model] = {}
+        self.models: dict[str, TaylorModel] = {}
         self.roots: dict[int, Polynomial] = {}  # of primes
         self.home: Local = self  # the outermost case, in which constants are defined
         narrowness = int((1 / interval.width).floor()).bit_length() if interval.width else 2
@@ -51,7 +51,7 @@ class Local(Arithmetic):
     @abstractmethod
     def is_constant(self, name: str) -> bool: ...
 
-    def named(self, model: Model) -> tuple[Polynomial, Evidence]:
+    def named(self, model: TaylorModel) -> tuple[Polynomial, Evidence]:
         """A new variable with this model, and the variable less the model's polynomial."""
         variable, equation = self.steps.quotient(model.polynomial)
         ((name,),) = variable.terms
@@ -64,7 +64,7 @@ class Local(Arithmetic):
     def series(self, polynomial: Polynomial) -> Series:
         return padded(coefficients(polynomial, self.interval.name), self.order)
 
-    def germ(self, polynomial: Polynomial) -> Germ:
+    def germ(self, polynomial: Polynomial) -> LeadingTerm:
         """Raises `Loose` if the polynomial cannot be told from zero."""
         model = self.expand(polynomial)
         power = self.interval.valuation(model.centre)
@@ -75,7 +75,7 @@ class Local(Arithmetic):
             raise Loose
         series = self.series(self.interval.lowered(model.centre, power))
         lead = series[0].constant_term()
-        return Germ(power - model.shift, lead, [part * (1 / lead) for part in series])
+        return LeadingTerm(power - model.shift, lead, [part * (1 / lead) for part in series])
 
     def guess(self, series: Series, power: int = 0) -> Polynomial:
         """h^power times the series, with numbers no longer than its accuracy calls for."""

@@ -29,7 +29,7 @@ Sides = Callable[[int], Evidence]
 _MOST_TERMS = 4000  # of an expansion
 
 
-class Model(NamedTuple):
+class TaylorModel(NamedTuple):
     """The error h^shift * polynomial - centre is at most `radius` in size.
 
     The centre is a polynomial in h, and perhaps in constants such as pi. The radius is one in h.
@@ -47,8 +47,8 @@ class Model(NamedTuple):
 
 def exactly(
     polynomial: Polynomial, centre: Polynomial, zero: Callable[[], Evidence], shift: int = 0
-) -> Model:
-    return Model(polynomial, shift, centre, ZERO, lambda side: zero().times(side), zero)
+) -> TaylorModel:
+    return TaylorModel(polynomial, shift, centre, ZERO, lambda side: zero().times(side), zero)
 
 
 class Floor(NamedTuple):
@@ -70,20 +70,24 @@ class Arithmetic(ABC):
     def __init__(self, steps: Derivation, interval: Interval, order: int, symbolic: bool) -> None:
         self.steps, self.interval, self.order, self.symbolic = steps, interval, order, symbolic
         self.surds: list[Rewrite] = []  # that remove the squares of constant roots from a centre
-        self.monomials: dict[Monomial, Model] = {}
-        self.sizes: dict[Monomial, Model] = {}
+        self.monomials: dict[Monomial, TaylorModel] = {}
+        self.sizes: dict[Monomial, TaylorModel] = {}
 
     @abstractmethod
-    def variable(self, name: str) -> Model: ...
+    def variable(self, name: str) -> TaylorModel: ...
 
     @abstractmethod
-    def numerically(self, name: str) -> Model:
+    def numerically(self, name: str) -> TaylorModel:
         """Of a constant that centres have."""
 
-    def enclose(self, polynomial: Polynomial, symbols: Mapping[str, Model] = {}) -> Model:
+    def enclose(
+        self, polynomial: Polynomial, symbols: Mapping[str, TaylorModel] = {}
+    ) -> TaylorModel:
         return self.stated(self.truncated(self.expand(polynomial, symbols), self.order))
 
-    def expand(self, polynomial: Polynomial, symbols: Mapping[str, Model] = {}) -> Model:
+    def expand(
+        self, polynomial: Polynomial, symbols: Mapping[str, TaylorModel] = {}
+    ) -> TaylorModel:
         """With nothing rounded or cut off. `symbols` are names that stand for modelled terms."""
         self.steps.context.budget.check()
         h, images = self.interval.name, {name: model.polynomial for name, model in symbols.items()}
@@ -112,11 +116,13 @@ class Arithmetic(ABC):
 
         if not loose:
             return exactly(meant, centre, zero, shift)
-        return Model(meant, shift, centre, radius, lambda side: errors(side) + zero().times(side))
+        return TaylorModel(
+            meant, shift, centre, radius, lambda side: errors(side) + zero().times(side)
+        )
 
     def _grouped(
-        self, polynomial: Polynomial, symbols: Mapping[str, Model]
-    ) -> tuple[Polynomial, dict[str, Model]]:
+        self, polynomial: Polynomial, symbols: Mapping[str, TaylorModel]
+    ) -> tuple[Polynomial, dict[str, TaylorModel]]:
         """A product of three or more long models gets a symbol, and so is cut off early."""
         names = sorted(polynomial.variables() - {self.interval.name})
         models = {x: symbols.get(x) or self.variable(x) for x in names}
@@ -132,7 +138,7 @@ class Arithmetic(ABC):
         polynomial = Polynomial(terms)
         return polynomial, {x: models[x] for x in sorted(polynomial.variables()) if x in models}
 
-    def _monomial(self, names: Monomial) -> Model:
+    def _monomial(self, names: Monomial) -> TaylorModel:
         if len(names) == 1:
             return self.variable(names[0])
         if names not in self.monomials:
@@ -140,10 +146,10 @@ class Arithmetic(ABC):
             self.monomials[names] = self.enclose(monomial(symbols), symbols)
         return self.monomials[names]
 
-    def _error(self, model: Model) -> Polynomial:
+    def _error(self, model: TaylorModel) -> Polynomial:
         return model.polynomial * self.interval.monomial(model.shift) - model.centre
 
-    def _substitution(self, polynomial: Polynomial, models: Mapping[str, Model]) -> Evidence:
+    def _substitution(self, polynomial: Polynomial, models: Mapping[str, TaylorModel]) -> Evidence:
         """What is lost when each exact model is replaced by its centre."""
         actual = {x: self._error(model) + model.centre for x, model in models.items()}
         zero = NOTHING
@@ -159,7 +165,7 @@ class Arithmetic(ABC):
         return zero
 
     def _absolute(
-        self, polynomial: Polynomial, loose: Mapping[str, Model]
+        self, polynomial: Polynomial, loose: Mapping[str, TaylorModel]
     ) -> tuple[Polynomial, Sides]:
         """A bound on a polynomial in h, constants and errors, term by term."""
         h = self.interval.name
@@ -191,7 +197,7 @@ class Arithmetic(ABC):
 
         return radius, sides
 
-    def _size(self, names: Monomial) -> Model:
+    def _size(self, names: Monomial) -> TaylorModel:
         """Of a product of constants: a model whose centre is zero."""
         if names not in self.sizes:
             if len(names) == 1:
@@ -199,12 +205,12 @@ class Arithmetic(ABC):
             else:
                 factors = [self._size(names[:-1]), self._size(names[-1:])]
                 radius = factors[0].radius * factors[1].radius
-                both = Model(monomial(names), 0, ZERO, radius, partial(_bounded, factors))
+                both = TaylorModel(monomial(names), 0, ZERO, radius, partial(_bounded, factors))
                 model = self.truncated(both, 0)
             self.sizes[names] = self.stated(model)
         return self.sizes[names]
 
-    def truncated(self, model: Model, order: int) -> Model:
+    def truncated(self, model: TaylorModel, order: int) -> TaylorModel:
         """With the powers of h from `order` on left to the radius, which is one short term."""
         h, terms = self.interval.name, model.centre.terms
         order += order and self._excess(model)
@@ -221,7 +227,7 @@ class Arithmetic(ABC):
             spare = self.interval.term(power, weight + least)
             return model.sides(side) + dropped(side) + rest() + spare
 
-        return Model(
+        return TaylorModel(
             model.polynomial, model.shift, kept, self.interval.monomial(power, weight), sides
         )
 
@@ -234,12 +240,12 @@ class Arithmetic(ABC):
             {m: nearest(c, grid / unit ** len(m)) for m, c in polynomial.terms.items()}
         )
 
-    def _excess(self, model: Model) -> int:
+    def _excess(self, model: TaylorModel) -> int:
         """The powers of h that both sides of the model have in common."""
         parts = model.centre, model.radius
         return min(model.shift, *(self.interval.valuation(part, model.shift) for part in parts))
 
-    def stated(self, model: Model) -> Model:
+    def stated(self, model: TaylorModel) -> TaylorModel:
         """With a lemma for each side, so that its uses share one proof."""
         excess = self._excess(model)
         if model.exact and not excess:
@@ -256,11 +262,11 @@ class Arithmetic(ABC):
             side: self.steps.suppose_not(Atom(radius + error * side, ">="), partial(refute, side))
             for side in (1, -1)
         }
-        return Model(
+        return TaylorModel(
             model.polynomial, model.shift - excess, centre, radius, lambda s: given(lemmas[s])
         )
 
-    def equal(self, polynomial: Polynomial, model: Model, zero: Evidence) -> Model:
+    def equal(self, polynomial: Polynomial, model: TaylorModel, zero: Evidence) -> TaylorModel:
         """The model of another polynomial. `zero` is that less the modelled one."""
 
         def lift() -> Evidence:
@@ -272,14 +278,14 @@ class Arithmetic(ABC):
             polynomial=polynomial, sides=lambda side: model.sides(side) + lift().times(side)
         )
 
-    def numeric(self, model: Model) -> Model:
+    def numeric(self, model: TaylorModel) -> TaylorModel:
         """With numbers for the constants of the centre."""
         names = sorted(model.centre.variables() - {self.interval.name})
         if not names:
             return model
         inner = self.expand(model.centre, {x: self.numerically(x) for x in names})
         radius = model.radius + inner.radius
-        return Model(
+        return TaylorModel(
             model.polynomial,
             model.shift,
             inner.centre,
@@ -287,7 +293,7 @@ class Arithmetic(ABC):
             lambda s: model.sides(s) + inner.sides(s),
         )
 
-    def floor(self, polynomial: Polynomial, symbols: Mapping[str, Model] = {}) -> Floor:
+    def floor(self, polynomial: Polynomial, symbols: Mapping[str, TaylorModel] = {}) -> Floor:
         """Raises `Loose` unless the polynomial is positive, or is bounded below by exactly zero."""
         model = self.numeric(self.expand(polynomial, symbols))
         lowest = model.centre - model.radius
@@ -300,7 +306,7 @@ class Arithmetic(ABC):
         lemma = self.steps.lemma(Atom(gap, ">="), lambda: model.sides(1) + rest() + spare)
         return Floor(model.shift, weight, power, lambda: given(lemma))
 
-    def show(self, atom: Atom, symbols: Mapping[str, Model] = {}) -> Evidence:
+    def show(self, atom: Atom, symbols: Mapping[str, TaylorModel] = {}) -> Evidence:
         """An inequality as a lemma, or `Loose`."""
         shift, weight, power, rest = self.floor(atom.polynomial, symbols)
         if not weight and atom.relation == ">":
@@ -313,7 +319,7 @@ class Arithmetic(ABC):
         return given(self.steps.suppose_not(Atom(meant, atom.relation), refute))
 
 
-def _bounded(factors: list[Model], sign: int) -> Evidence:
+def _bounded(factors: list[TaylorModel], sign: int) -> Evidence:
     """The product of the radii, plus `sign` times the product of the errors."""
     if not factors:
         return constant(1 + sign)

@@ -10,7 +10,7 @@ from flint import arb
 
 from certify.algebra.polynomials import ZERO, coefficients, divide, monomial
 from certify.elementary import identities
-from certify.elementary.curve import Balls, Binomial, Curve
+from certify.elementary.curve import Balls, Binomial, Parametrisation
 from certify.elementary.evidence import Rewrite, contradiction, given, total
 from certify.elementary.expansions import Expansion
 from certify.elementary.interval import Loose
@@ -24,7 +24,9 @@ from certify.proof.lemmas import Product, rescaled
 Draft = Callable[[], Proof]  # a proof that is known to exist, and is written out when called
 
 
-def refute(curve: Curve, local: Expansion, middle: arb, known: Balls | None = None) -> Draft:
+def refute(
+    curve: Parametrisation, local: Expansion, middle: arb, known: Balls | None = None
+) -> Draft:
     """Raises `Loose`. Only those facts are tried that fail in the middle of the piece."""
     balls, failure = curve.at(middle, known), Loose()
     for atom in curve.suspects(balls)[:3]:

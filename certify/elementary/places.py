@@ -10,7 +10,7 @@ from flint import arb, ctx, fmpq
 
 from certify.algebra.fields import midpoint
 from certify.algebra.polynomials import ZERO, coefficients, monomial, to_univariate
-from certify.elementary.curve import Balls, Curve, evaluate, inputs
+from certify.elementary.curve import Balls, Parametrisation, evaluate, inputs
 from certify.elementary.derivation import Derivation
 from certify.elementary.spans import Place
 from certify.kernel.polynomial import ONE, Polynomial
@@ -31,7 +31,7 @@ class End(NamedTuple):
     atom: Atom | None
 
 
-def _constants(curve: Curve) -> Balls:
+def _constants(curve: Parametrisation) -> Balls:
     known: set[str] = set()
     for name, definition in curve.definitions.items():
         if inputs(definition) <= known:
@@ -39,12 +39,14 @@ def _constants(curve: Curve) -> Balls:
     return {name: ball for name, ball in curve.at(arb(0)).items() if name in known}
 
 
-def _place(curve: Curve, value: Polynomial, constants: Balls) -> Place:
+def _place(curve: Parametrisation, value: Polynomial, constants: Balls) -> Place:
     ball = evaluate(value, constants)
     return Place(value, ball, not curve.is_plain(ball))
 
 
-def _zero(curve: Curve, polynomial: Polynomial, constants: Balls) -> tuple[Polynomial, fmpq] | None:
+def _zero(
+    curve: Parametrisation, polynomial: Polynomial, constants: Balls
+) -> tuple[Polynomial, fmpq] | None:
     """The zero and the slope of a polynomial that is linear in the parameter."""
     offset, *rest = coefficients(polynomial, curve.parameter)
     if len(rest) != 1 or rest[0].degree() or not offset.variables() <= constants.keys():
@@ -52,7 +54,7 @@ def _zero(curve: Curve, polynomial: Polynomial, constants: Balls) -> tuple[Polyn
     return offset * (-1 / rest[0].constant_term()), rest[0].constant_term()
 
 
-def domain(curve: Curve, steps: Derivation) -> tuple[End, End]:
+def domain(curve: Parametrisation, steps: Derivation) -> tuple[End, End]:
     """By the tightest linear bounds. Where they leave no room, the upper one is dropped."""
     ends = {side: End(Place(None, arb(0), True), None) for side in (1, -1)}
     with ctx.workprec(PRECISION):
@@ -72,13 +74,15 @@ def domain(curve: Curve, steps: Derivation) -> tuple[End, End]:
     return low, high
 
 
-def without_distant_bounds(curve: Curve) -> Curve | None:
+def without_distant_bounds(curve: Parametrisation) -> Parametrisation | None:
     """The curve without its bounds far from 0, if there seems to be room beyond them."""
     wider = curve
     for atom in curve.conditions:
         found = _zero(curve, atom.polynomial, {}) if ">" in atom.relation else None
         if found and (end := found[0].constant_term()) * found[1] <= -_DISTANT * abs(found[1]):
-            rest = Curve(curve.parameter, [f for f in wider.facts if f != atom], curve.terms)
+            rest = Parametrisation(
+                curve.parameter, [f for f in wider.facts if f != atom], curve.terms
+            )
             with ctx.workprec(PRECISION):
                 if all(rest.has_room(arb(end * fmpq(5, 4) ** k)) for k in range(24)):
                     wider = rest
@@ -92,7 +96,7 @@ def _monic(steps: Derivation, atom: Atom, slope: fmpq) -> Atom:
     return steps.derive(new, partial(rescaled, atom, Product(), new, Product(slope)))
 
 
-def critical_places(curve: Curve, steps: Derivation, low: End, high: End) -> list[Place]:
+def critical_places(curve: Parametrisation, steps: Derivation, low: End, high: End) -> list[Place]:
     """The simple numbers among them, in rising order. The whole line is cut at 0 at least."""
     found: dict[fmpq, Place] = {}
     with ctx.workprec(PRECISION):
@@ -111,7 +115,9 @@ def critical_places(curve: Curve, steps: Derivation, low: End, high: End) -> lis
     return [found[key] for key in sorted(found)]
 
 
-def _candidates(curve: Curve, steps: Derivation, constants: Balls) -> Iterator[Polynomial]:
+def _candidates(
+    curve: Parametrisation, steps: Derivation, constants: Balls
+) -> Iterator[Polynomial]:
     yield from (ONE * value for value in _rationals(curve))
     for name in constants:
         if name in steps.terms:
@@ -121,7 +127,7 @@ def _candidates(curve: Curve, steps: Derivation, constants: Balls) -> Iterator[P
             )
 
 
-def _rationals(curve: Curve) -> list[fmpq]:
+def _rationals(curve: Parametrisation) -> list[fmpq]:
     """Simple fractions, and the rational zeros of the problem's polynomials."""
     values = [fmpq(p, q) for q in _DENOMINATORS for p in range(-_REACH * q, _REACH * q + 1)]
     polynomials = [atom.polynomial for atom in curve.conditions]

@@ -30,7 +30,7 @@ _SAMPLES, _CORNERS, _STEPS = 300, 64, 1024
 _DEEPEST = 10  # halvings
 
 
-class Box:
+class SampledBox:
     """Sample points of the bounded variables, each with the values that they determine."""
 
     def __init__(self, problem: Problem) -> None:
@@ -75,7 +75,7 @@ def _box(problem: Problem) -> dict[str, tuple[fmpq, fmpq]]:
     return {x: (ends[x][True], ends[x][False]) for x in bounded}
 
 
-def by_templates(box: Box, steps: Derivation, degree: int) -> Search:
+def by_templates(box: SampledBox, steps: Derivation, degree: int) -> Search:
     problem, ranges = box.problem, Ranges()
     known = atoms_of([*problem.hypotheses, *problem.definitions])
     own = len(known)
@@ -118,7 +118,7 @@ def _range(
 
 
 def _refine(
-    box: Box,
+    box: SampledBox,
     steps: Derivation,
     known: Sequence[Atom],
     ranges: Ranges,

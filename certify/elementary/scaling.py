@@ -7,7 +7,7 @@ from math import lcm
 
 from certify.algebra.polynomials import monomial
 from certify.elementary import identities, sweep
-from certify.elementary.curve import Curve
+from certify.elementary.curve import Parametrisation
 from certify.elementary.derivation import Derivation
 from certify.elementary.evidence import Evidence, Rewrite, constant, given, rewritten
 from certify.elementary.relations import Relations
@@ -37,7 +37,7 @@ def by_ratio(relations: Relations) -> Search:
     try:
         for auxiliary in problem.auxiliaries.values():
             scaling.auxiliary(auxiliary)
-        curve = Curve(ratio, list(map(scaling.divided, facts)), scaling.terms)
+        curve = Parametrisation(ratio, list(map(scaling.divided, facts)), scaling.terms)
     except _Mixed:
         return None
     proof = yield from sweep.refute(curve, steps)

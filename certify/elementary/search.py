@@ -5,7 +5,7 @@ from __future__ import annotations
 from functools import partial
 
 from certify.elementary import lines, ranges, scaling, sweep, tangents
-from certify.elementary.curve import Curve
+from certify.elementary.curve import Parametrisation
 from certify.elementary.derivation import Derivation
 from certify.elementary.relations import Relations
 from certify.kernel.statement import Problem
@@ -16,7 +16,9 @@ _TEMPLATES = (0, 0), (2, 0.05), (4, 1)  # their degrees and delays
 
 def refute(problem: Problem, context: Context) -> Search:
     """A proof that the facts of the problem contradict each other."""
-    curves = (Curve(x, problem.facts, problem.applications) for x in problem.variables or [""])
+    curves = (
+        Parametrisation(x, problem.facts, problem.applications) for x in problem.variables or [""]
+    )
     curve = next((curve for curve in curves if curve.is_determined()), None)
     if curve is None:
         return (
@@ -51,7 +53,7 @@ def _by_laws(problem: Problem, context: Context) -> Search:
 
 
 def _by_ranges(problem: Problem, context: Context) -> Search:
-    box, searches = ranges.Box(problem), []
+    box, searches = ranges.SampledBox(problem), []
     for degree, delay in _TEMPLATES:
         steps = Derivation(context, problem.applications)
         searches.append(delayed(ranges.by_templates(box, steps, degree), delay))

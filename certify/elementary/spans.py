@@ -9,7 +9,7 @@ from flint import arb, fmpq
 from certify.algebra.fields import midpoint
 from certify.algebra.polynomials import monomial
 from certify.elementary import piece
-from certify.elementary.curve import Curve
+from certify.elementary.curve import Parametrisation
 from certify.elementary.derivation import Derivation
 from certify.elementary.evidence import Evidence, constant, given, growth
 from certify.elementary.expansions import Expansion
@@ -42,7 +42,7 @@ class Span(NamedTuple):
 
 
 def refute_span(
-    curve: Curve, outer: Derivation, span: Span, order: int, degree: int
+    curve: Parametrisation, outer: Derivation, span: Span, order: int, degree: int
 ) -> piece.Draft:
     """The distance from the place, or 1/|x| from infinity, is h^degree."""
     steps, x = outer.child(), monomial([curve.parameter])
@@ -100,7 +100,11 @@ def _reciprocal(
 
 
 def refute_point(
-    curve: Curve, outer: Derivation, place: Place, bounds: tuple[Atom, Atom] | None, order: int
+    curve: Parametrisation,
+    outer: Derivation,
+    place: Place,
+    bounds: tuple[Atom, Atom] | None,
+    order: int,
 ) -> piece.Draft:
     """`bounds` are x >= place and x <= place. A problem without variables has none."""
     steps, x = outer.child(), monomial([curve.parameter])

@@ -16,7 +16,7 @@ from flint import arb, ctx, fmpq
 
 from certify.algebra.fields import midpoint
 from certify.algebra.polynomials import monomial
-from certify.elementary.curve import Curve
+from certify.elementary.curve import Parametrisation
 from certify.elementary.derivation import Derivation
 from certify.elementary.interval import Loose
 from certify.elementary.local import Ramified
@@ -55,14 +55,14 @@ class _Piece(NamedTuple):
     after: Atom | None
 
 
-def refute(curve: Curve, steps: Derivation) -> Search:
+def refute(curve: Parametrisation, steps: Derivation) -> Search:
     """Where the facts fail beyond a distant bound too, one piece at infinity replaces many."""
     if (wider := without_distant_bounds(curve)) and (proof := (yield from _refute(wider, steps))):
         return proof
     return (yield from _refute(curve, steps))
 
 
-def _refute(curve: Curve, steps: Derivation) -> Search:
+def _refute(curve: Parametrisation, steps: Derivation) -> Search:
     try:
         pieces = yield from _Sweep(curve, steps).pieces()
     except _Stuck:
@@ -73,7 +73,7 @@ def _refute(curve: Curve, steps: Derivation) -> Search:
 
 
 class _Sweep:
-    def __init__(self, curve: Curve, steps: Derivation) -> None:
+    def __init__(self, curve: Parametrisation, steps: Derivation) -> None:
         self.curve, self.steps, self.x = curve, steps, monomial([curve.parameter])
         self.level, self.count = 2, 0
 

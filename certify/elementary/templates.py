@@ -11,7 +11,7 @@ from flint import arb, fmpq, fmpq_mat, fmpq_poly
 from certify.algebra.fields import midpoint
 from certify.algebra.polynomials import combine
 from certify.elementary import identities, sweep
-from certify.elementary.curve import Curve
+from certify.elementary.curve import Parametrisation
 from certify.elementary.derivation import Derivation
 from certify.elementary.evidence import Evidence, Rewrite, given
 from certify.elementary.series import above, nearest, scale
@@ -77,7 +77,7 @@ def of_constant(
     grid, atoms = scale(midpoint(ball)) / (1 << 12 + 4 * degree), []
     for side in (1, -1):
         atom = Atom((term.value() - nearest(midpoint(ball), grid)) * side + grid, ">=")
-        curve = Curve("", [*known, atom.negation()], list(steps.terms.values()))
+        curve = Parametrisation("", [*known, atom.negation()], list(steps.terms.values()))
         if proof := (yield from sweep.refute(curve, steps.child())):
             atoms.append(steps.derive(atom, proof))
     return atoms
@@ -101,7 +101,7 @@ def of_range(steps: Derivation, term: Application, span: Range, degree: int) -> 
     link, atoms = identities.congruent(steps, term, copy, zero.times(-1)), []
     for side in (1, -1):
         own = found.bound(copy, side)
-        curve = Curve(name, [*inside, own.negation()], [copy])
+        curve = Parametrisation(name, [*inside, own.negation()], [copy])
         if proof := (yield from sweep.refute(curve, steps.child())):
             why = partial(Evidence.__add__, given(steps.derive(own, proof)), link.times(side))
             atoms.append(steps.lemma(found.bound(term, side), why, [Rewrite(equation, (name,))]))

@@ -119,7 +119,7 @@ class _Drafts:
         for draft in self.drafts:
             for found in (draft.words.given, draft.words.target[1:] and draft.words.target):
                 found[:] = [one for one in found if not self.indices.is_size(one.tokens)]
-        matrices = psd.Translation({*self.variables, *self.names.settled})
+        matrices = psd.MatrixTranslation({*self.variables, *self.names.settled})
         for draft in self.drafts:
             draft.target = [n for one in draft.words.target for n in self.trees(draft, one)]
             draft.given = self.givens(draft)

@@ -131,6 +131,3 @@ def _product(names: Sequence[str]) -> Node:
         for name in dict.fromkeys(names)
     ]
     return trees.joined("*", powers)
-
-
-Translation = MatrixTranslation
