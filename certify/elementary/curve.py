@@ -54,7 +54,6 @@ class Parametrisation:
                 spent |= {definition.equation, weaker, definition.sign}
         usable = [a for a in atoms if a not in spent and a.polynomial.variables() <= known]
         self.conditions = sorted(usable, key=lambda atom: len(atom.polynomial.terms))
-        self.is_complete = all(atom.polynomial.variables() <= known for atom in atoms)
         self.next_or = next((fact for fact in facts if isinstance(fact, Or)), None)
 
     def cases(self) -> list[Parametrisation]:
@@ -67,8 +66,9 @@ class Parametrisation:
             ]
         return self._cases
 
-    def is_determined(self) -> bool:
-        return self.cases()[0].is_determined() if self.next_or else self.is_complete
+    def determined(self) -> set[str]:
+        """The variables that depend on the parameter alone, to judge by the first cases."""
+        return self.cases()[0].determined() if self.next_or else {self.parameter, *self.definitions}
 
     def at(self, value: arb, known: Balls | None = None) -> Balls:
         """NaN where a term is undefined."""

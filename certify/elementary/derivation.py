@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import ChainMap
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 
 from certify.algebra.polynomials import ZERO
 from certify.elementary.evidence import (
@@ -127,6 +127,15 @@ class Derivation:
 
 def atoms_of(facts: Sequence[Fact]) -> list[Atom]:
     return [fact for fact in facts if isinstance(fact, Atom)]
+
+
+def all_atoms(facts: Sequence[Fact]) -> Iterator[Atom]:
+    """Those inside each `or` too."""
+    for fact in facts:
+        if isinstance(fact, Atom):
+            yield fact
+        else:
+            yield from all_atoms([part for case in fact.cases for part in case])
 
 
 def _defined(step: Step) -> str | None:

@@ -46,7 +46,7 @@ class Local(Arithmetic):
         self.roots: dict[int, Polynomial] = {}  # of primes
         self.home: Local = self  # the outermost case, in which constants are defined
         narrowness = int((1 / interval.width).floor()).bit_length() if interval.width else 2
-        self.bits = 12 + order * min(2 + narrowness, 8)  # of the constants
+        self.bits = 12 + order * min(2 + narrowness + 2 * symbolic, 8)  # of the constants
 
     @abstractmethod
     def is_constant(self, name: str) -> bool: ...

@@ -21,7 +21,7 @@ PRECISION = 400  # bits
 _DENOMINATORS = (1, 2, 3, 4, 5, 6)
 _REACH = 12  # of the simple numbers that are tried as critical places
 _MOST_PLACES = 24
-_DISTANT = 8
+_DISTANT, _LITTLE = 8, fmpq(1, 2**20)
 
 
 class End(NamedTuple):
@@ -40,8 +40,10 @@ def _constants(curve: Parametrisation) -> Balls:
 
 
 def _place(curve: Parametrisation, value: Polynomial, constants: Balls) -> Place:
+    """An end with little room is best expanded about exactly, as the error then vanishes there."""
     ball = evaluate(value, constants)
-    return Place(value, ball, not curve.is_plain(ball))
+    is_plain = curve.is_plain(ball) and curve.has_room(ball + arb(0, _LITTLE))
+    return Place(value, ball, not is_plain)
 
 
 def _zero(

@@ -11,7 +11,7 @@ from flint import fmpq, fmpq_mat
 
 from certify.algebra.polynomials import factor, leading, monomial
 from certify.elementary import identities
-from certify.elementary.derivation import Derivation, atoms_of
+from certify.elementary.derivation import Derivation, all_atoms, atoms_of
 from certify.elementary.evidence import Evidence, Rewrite, given, rewritten
 from certify.elementary.identities import HALF
 from certify.kernel.elementary import LAWS, Application
@@ -164,7 +164,10 @@ class Relations:
     def _merged(self) -> Iterator[Polynomial]:
         """The exponent of each product of exponentials that the statement has."""
         arguments = {t.name: t.argument for t in self.problem.applications if t.function == "exp"}
-        polynomials = [atom.polynomial for atom in _all_atoms(self.problem)]
+        polynomials = [
+            atom.polynomial
+            for atom in all_atoms([*self.problem.hypotheses, *self.problem.negated_claim])
+        ]
         polynomials += [arg for term in self.problem.auxiliaries.values() for arg in term.args]
         groups = (tuple(x for x in m if x in arguments) for p in polynomials for m in p.terms)
         for names in filter(None, dict.fromkeys(groups)):
@@ -233,12 +236,3 @@ def _between(either: Or) -> Proof:
     *ends, sign = (atoms_of(case)[0] for case in either.cases)
     branches = [clash(end.negation(), end) for end in ends]
     return (Cases(either, (*branches, clash(sign, sign.negation()))),)
-
-
-def _all_atoms(problem: Problem) -> Iterator[Atom]:
-    waiting = [*problem.hypotheses, *problem.negated_claim]
-    for fact in waiting:
-        if isinstance(fact, Or):
-            waiting += [part for case in fact.cases for part in case]
-        else:
-            yield fact

@@ -4,32 +4,43 @@ from __future__ import annotations
 
 from functools import partial
 
+from certify.algebra.polynomials import variables
 from certify.elementary import lines, ranges, scaling, sweep, tangents
 from certify.elementary.curve import Parametrisation
-from certify.elementary.derivation import Derivation
+from certify.elementary.derivation import Derivation, all_atoms
 from certify.elementary.relations import Relations
 from certify.kernel.statement import Problem
 from certify.search.schedule import Context, Search, delayed, race, weighted
 
+_MOST_TRIED = 8  # variables, as the parameter
 _TEMPLATES = (0, 0), (2, 0.05), (4, 1)  # their degrees and delays
 
 
 def refute(problem: Problem, context: Context) -> Search:
     """A proof that the facts of the problem contradict each other."""
-    curves = (
-        Parametrisation(x, problem.facts, problem.applications) for x in problem.variables or [""]
-    )
-    curve = next((curve for curve in curves if curve.is_determined()), None)
-    if curve is None:
-        return (
-            yield from race(
-                [_by_laws(problem, context), delayed(_by_ranges(problem, context), 0.05)]
-            )
-        )
-    # A classical bound gives the shorter proof, where it works at once.
-    laws = _by_laws(problem, context)
-    covering = sweep.refute(curve, Derivation(context, problem.applications))
-    return (yield from race([weighted(laws, 20), delayed(covering, 1)]))
+    searches = [_by_laws(problem, context)]
+    curve, is_whole = _parametrised(problem)
+    if curve:
+        # A classical bound gives the shorter proof, where it works at once.
+        covering = sweep.refute(curve, Derivation(context, problem.applications))
+        searches = [weighted(searches[0], 20 if is_whole else 2), delayed(covering, 0.4)]
+    if not is_whole:
+        searches.append(delayed(_by_ranges(problem, context), 0.05))
+    return (yield from race(searches))
+
+
+def _parametrised(problem: Problem) -> tuple[Parametrisation | None, bool]:
+    """By a variable that determines the claim, and whether that determines all the givens too."""
+    needed = variables(atom.polynomial for atom in all_atoms(problem.negated_claim))
+    found = None
+    for name in [*problem.variables][:_MOST_TRIED] or [""]:
+        curve = Parametrisation(name, problem.facts, problem.applications)
+        known = curve.determined()
+        if known >= problem.variables.keys():
+            return curve, True
+        if needed and known.issuperset(needed):
+            found = found or curve
+    return found, False
 
 
 def _by_laws(problem: Problem, context: Context) -> Search:

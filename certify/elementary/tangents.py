@@ -64,6 +64,8 @@ def taylor(order: int, relations: Relations, steps: Derivation) -> list[Atom]:
         if term.function in ("sin", "cos"):
             orders = range(1 + (term.function == "cos"), order + 2, 2)
             atoms += [atom for n in orders for atom in steps.atoms("taylor", term, order=n)]
+        if term.function == "sin":  # its Taylor bounds say nothing at 0
+            atoms += steps.atoms("remainder", term, order=1)
     return [*atoms, *relations.signs]
 
 
