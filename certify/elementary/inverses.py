@@ -60,7 +60,7 @@ def _solved(
 ) -> TaylorModel:
     """With e the error of the guess, law(side) shows side * (slope * e - residual) >= 0."""
     interval, term = local.interval, local.interval.term
-    size = local.truncated(local.expand(residual), 0)
+    size = local.truncated(local.numeric(local.expand(residual)), 0)
     ((names, largest),) = size.radius.terms.items() or [((), fmpq(0))]
     powers = {len(names) + f.shift - size.shift - f.power for f in slopes.values()}
     if largest and (len(powers) > 1 or min(powers) < 0):
@@ -284,7 +284,7 @@ def angle(local: Local, term: Application) -> TaylorModel:
     gaps = [
         own - other.value() for own, other in zip((sine, cosine), steps.pair(guess), strict=True)
     ]
-    sizes = [local.stated(local.truncated(local.expand(gap), 0)) for gap in gaps]
+    sizes = [local.stated(local.truncated(local.numeric(local.expand(gap)), 0)) for gap in gaps]
     chord = _chord(local, value, guess, ends, gaps)
     total_size = TaylorModel(
         ZERO, 0, ZERO, (sizes[0].radius + sizes[1].radius) * 2, lambda s: Evidence()
