@@ -5,11 +5,11 @@ from __future__ import annotations
 from argparse import ArgumentParser, Namespace
 from textwrap import indent
 
-from certify.certificate import theorem
+from certify.certificate import Certificate, theorem
 from certify.certificate.certificate import read
 from certify.cli import options
 from certify.kernel.check import verify
-from certify.kernel.errors import Limits
+from certify.kernel.errors import InputError, Limits
 from certify.render.prose import text
 
 
@@ -18,6 +18,8 @@ def configure(parser: ArgumentParser) -> None:
     parser.add_argument("certificate", metavar="CERT", help=source)
     routine = "also print the identities of routine steps, such as clearing denominators"
     parser.add_argument("--full", action="store_true", help=routine)
+    shorter = "look for a shorter proof first, for up to 3 seconds"
+    parser.add_argument("--short", action="store_true", help=shorter)
     options.add_limits(parser)
 
 
@@ -25,9 +27,14 @@ def run(arguments: Namespace) -> int:
     limits = options.limits(arguments)
     data = read(arguments.certificate, limits)
     if theorem.is_answer(data):
+        if arguments.short:
+            raise InputError("--short applies only to a certificate")
         print(*_explanation(data, limits, arguments.full), sep="\n\n")
-    else:
-        print(text.render(verify(data, limits), arguments.full))
+        return 0
+    verified = verify(data, limits)
+    if arguments.short:
+        verified = Certificate.from_proof(verified.problem, verified.proof).shorten()._verified()
+    print(text.render(verified, arguments.full))
     return 0
 
 

@@ -77,6 +77,7 @@ def test_the_charges_are_pinned(name):
     ("document", "name", "needed"),
     [
         (refutation("x^2 < 0", x=LONG), "digits", 798),
+        (refutation("x^2 < 0", x=str(2**1331)), "digits", 799),
         (refutation("x^2 < 0", root=HIGH, x="t^39"), "degree", 40),
         (runaway("-y + 0*x^2", "-t", ["x^4 > 0"], x="t^4", y="t"), "degree", 8),
         (measure(["1"] * 8, atom("1", "1")), "degree", 7),
