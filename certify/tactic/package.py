@@ -23,7 +23,7 @@ def write_package(folder: Path) -> None:
 
 def _contents() -> Iterator[tuple[str, bytes]]:
     package = files("certify") / "lean"
-    for name in ("lakefile.toml", "Certify.lean"):
+    for name in ("lakefile.toml", "lake-manifest.json", "Certify.lean"):
         yield name, (package / name).read_bytes()
     for source in (package / "Certify").iterdir():
         yield f"Certify/{source.name}", source.read_bytes()
