@@ -49,7 +49,7 @@ class Branch(Facts):
         for fact in facts:
             self.assume(fact)
         if goal is not None:
-            self.goal = self.assume(goal)
+            self.goal = goal if goal in self.ors else self.assume(goal)
 
     def child(self, *facts: Fact, move: Move | None = None) -> Branch:
         child = Branch()

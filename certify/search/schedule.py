@@ -100,7 +100,7 @@ def checking_seconds(proof: Proof) -> float:
 def with_checking(search: Search) -> Search:
     """Count the check of its proof as a step, so that a rival may still find a far shorter one."""
     if proof := (yield from search):
-        yield checking_seconds(proof)
+        yield min(checking_seconds(proof), 0.5)  # a longer wait could cost the only proof
     return proof
 
 

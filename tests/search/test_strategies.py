@@ -182,3 +182,8 @@ def test_the_certificate_does_not_depend_on_the_hash_seed():
         for seed in "12"
     }
     assert len(outputs) == 1
+
+
+def test_each_part_of_an_and_is_proved_once():
+    result = certify.prove("x^2 + 1 >= 2*x and y^2 + 1 >= 2*x*y", ["x^2 <= 1"])
+    assert result.certificate.to_json().count('"cases"') == 1

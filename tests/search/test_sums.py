@@ -75,6 +75,13 @@ CLAIMS = [
     ),
     ("unit product", cyclic("1/sqrt(1 + 8*{0})") + " >= {}", [*POSITIVE, "a*b*c = 1"], "1", "1.01"),
     ("unit product", cyclic("1/sqrt(1 + {0})") + " >= {}", [*POSITIVE, "a*b*c = 512"], "1", "1.01"),
+    (
+        "pairs",
+        cyclic("sqrt({0}*{1})") + " >= {}*" + cyclic("{0}*{1}/({0} + {1})"),
+        POSITIVE,
+        "2",
+        "2.001",
+    ),
     ("unit product", cyclic("{0}", 7) + " >= {}", unit_product(7), "7", "7.001"),
     ("means", "a^2025 + b^2025 + c^2025 >= {}", [*POSITIVE, "a + b + c = 3"], "3", "3.001"),
     ("means", "a^99 + b^99 + c^99 >= {}*a^90*b^5*c^4", POSITIVE, "1", "2"),

@@ -22,7 +22,7 @@ def by_cases(site: Site) -> Search:
     """Split on an `or`. Where there are many cases, also try to do without them."""
     branch, context = site.branch, site.context
     count = prod(len(fact.cases) for fact in branch.ors[:30])
-    if count < 8:
+    if count < 8 or branch.goal in branch.ors:
         return (yield from _cases(branch, context))
     relaxed = branch.child()
     relaxed.ors = []
