@@ -107,6 +107,7 @@ STRATEGIES: dict[Stage, list[Strategy]] = {
         Strategy("refinement", relaxations.by_refinement, 0, unless=_SIGN),
         Strategy("substitution", substitution.by_substitution, 0.03, unless=_SIGN),
         Strategy("squaring", conjugates.by_squaring, 0.05, unless=_SIGN),
+        Strategy("sign of a factor", cases.by_signs, 0.1, cases.claims_product, _SIGN),
         Strategy("slack", stronger.by_dropping_slack, 0.1, unless=_SIGN),
         Strategy("ratios", substitution.by_ratios, 0.05, unless=_SIGN),
         Strategy(

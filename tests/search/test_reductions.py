@@ -11,7 +11,7 @@ from certify.search.branch import Branch
 from certify.search.rewrites.clearing import clear
 from certify.search.schedule import Context, Options, run
 from certify.search.site import Site
-from certify.search.strategies import conjugates, orders, substitution
+from certify.search.strategies import cases, conjugates, orders, substitution
 
 
 @pytest.mark.parametrize(
@@ -23,6 +23,7 @@ from certify.search.strategies import conjugates, orders, substitution
         (conjugates.by_squaring, "(x^3 + 8)^(2/3) <= x^2 + 4", ["x >= 0"]),
         (conjugates.by_squaring, "(x^2 + y^2 + 1)^(1/3) > x - y^2 - x^2", []),
         (substitution.by_ratios, "a^2 + b^2 + c^2 >= a + b + c", ["a, b, c > 0", "a*b*c = 1"]),
+        (cases.by_signs, "(x - 1)*(x + y - 2) >= 0", ["x*y + 1 >= x + y"]),
         (substitution.by_substitution, "z + x + 1 >= 0", ["z = x^2 + x*y + y^4 + y^2"]),
     ],
 )

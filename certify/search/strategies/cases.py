@@ -10,7 +10,7 @@ from certify.proof.lemmas import either
 from certify.proof.walk import needs
 from certify.search.branch import Branch, Move
 from certify.search.rewrites.simplify import factors
-from certify.search.schedule import Context, Search, capped, race
+from certify.search.schedule import Context, Search, capped, race, weighted
 from certify.search.site import Site
 
 
@@ -89,6 +89,17 @@ def has_few_products(site: Site) -> bool:
 def by_factors(site: Site) -> Search:
     """Split on whether the simplest factor of an equation is zero."""
     return _split(site.branch, _vanishing_factors(site.branch)[0], site.context)
+
+
+def claims_product(site: Site) -> bool:
+    return bool(site.goal and len(factors(site.goal.polynomial)[1]) > 1)
+
+
+def by_signs(site: Site) -> Search:
+    """Split on the sign of a factor of the goal, which lowers its degree."""
+    assert site.goal is not None
+    simplest = factors(site.goal.polynomial)[1][0][0]
+    return weighted(_split(site.branch, Atom(simplest, ">"), site.context), 0.3)
 
 
 def falls_apart(site: Site) -> bool:

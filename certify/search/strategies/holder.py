@@ -22,7 +22,7 @@ from certify.kernel.statement import Atom
 from certify.proof.lemmas import UNIT, Product
 from certify.sdp.engines.problem import Floats
 from certify.search.products import of, power
-from certify.search.schedule import Search, in_turn
+from certify.search.schedule import Search, in_turn, weighted
 from certify.search.site import Site
 from certify.search.sums.argument import SIGN_SECONDS, Argument
 from certify.search.sums.definitions import Powers
@@ -196,7 +196,10 @@ def _attempt(site: Site, family: _Weights) -> Generator[float, None, Search | No
     weights = [combine(found, column) for column in zip(*family.basis, strict=True)]
     site.context.budget.report(f"Hölder's inequality with the weights {weights[0]}, ...")
     argument = Argument(family.claim, site.branch, site.context)
-    return _prove(argument, family.side, weights) if all(weights) else None
+    if not all(weights):
+        return None
+    # Large weights are a sign of a bound that barely holds, and that leaves a hard claim.
+    return weighted(_prove(argument, family.side, weights), max(1, max(map(abs, found)) / 2))
 
 
 def _prove(argument: Argument, side: _Inequality, weights: list[Polynomial]) -> Search:
