@@ -124,6 +124,8 @@ def test_a_file_with_no_import_holds_over_the_rationals_on_the_standard_axioms(p
 
 def test_core_lean_accepts_every_rule_and_auxiliary(project):
     parts = {name: own(certificate(name).export("lean-core")) for name in BUILDERS}
+    inverses_inside = certify.prove("sqrt(x^-2/y) + abs(1/sqrt(y)) + max(1/y, x) >= 0")
+    parts["inverses inside"] = own(inverses_inside.certificate.export("lean-core"))
     parts["disc"] += "example (x y : ℝ) (h : x ^ 2 + y ^ 2 ≤ 1) : x * y + 1 > 0 := claim x y h"
     errors = project.errors("import Certify.Soundness\nimport Mathlib", parts)
     assert errors == dict.fromkeys(parts, "")

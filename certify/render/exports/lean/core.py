@@ -98,10 +98,11 @@ def _theorem(
 
 def _definition(term: Auxiliary) -> Node:
     """The formula whose facts are the `meaning` of a root, a minimum or a maximum."""
-    value, arguments = trees.variable(term.name), [trees.expanded(arg, {}) for arg in term.args]
+    value, source = trees.variable(term.name), term.source
     if term.op == "root":
-        equation = Node("=", (Node("^", (value,), number=fmpq(term.order)), arguments[0]))
+        equation = Node("=", (Node("^", (value,), number=fmpq(term.order)), source))
         return Node("and", (Node("<=", (number(0), value)), equation))
+    arguments = [*source.args, Node("negative", source.args)] if source.op == "abs" else source.args
     sides = [(value, other) if term.op == "max" else (other, value) for other in arguments]
     attained = joined("or", [Node("=", pair) for pair in sides])
     return Node("and", (*(Node(">=", pair) for pair in sides), attained))
