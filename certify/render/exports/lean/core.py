@@ -97,13 +97,25 @@ def _theorem(
 
 
 def _definition(term: Auxiliary) -> Node:
-    """The formula whose facts are the `meaning` of a root, a minimum or a maximum."""
+    """The formula whose facts are the `meaning` of the auxiliary."""
     value, source = trees.variable(term.name), term.source
-    if term.op == "root":
-        equation = Node("=", (Node("^", (value,), number=fmpq(term.order)), source))
-        return Node("and", (Node("<=", (number(0), value)), equation))
-    arguments = [*source.args, Node("negative", source.args)] if source.op == "abs" else source.args
-    sides = [(value, other) if term.op == "max" else (other, value) for other in arguments]
+    match term.op:
+        case "root":
+            equation = Node("=", (Node("^", (value,), number=fmpq(term.order)), source))
+            return Node("and", (Node("<=", (number(0), value)), equation))
+        case "max":
+            negated = [Node("negative", source.args)] if source.op == "abs" else []
+            return _one_is_equal([(value, other) for other in (*source.args, *negated)])
+        case "min":
+            return _one_is_equal([(other, value) for other in source.args])
+        case "inverse":
+            raise TypeError("an inverse is a term of the field")
+        case "exp" | "log" | "sin" | "cos" | "asin" | "acos" | "atan" | "pi":
+            raise refusal(term.op)
+
+
+def _one_is_equal(sides: list[tuple[Node, Node]]) -> Node:
+    """In each pair the first is at least the second, and in one they are equal."""
     attained = joined("or", [Node("=", pair) for pair in sides])
     return Node("and", (*(Node(">=", pair) for pair in sides), attained))
 
@@ -119,14 +131,18 @@ def _named(node: Node, problem: Problem) -> Node:
 def _with_conditions(proof: Proof, problem: Problem, side: dict[str, SideCondition]) -> Proof:
     """First derive each side condition, and the equation of each inverse."""
     for term in reversed(problem.auxiliaries.values()):
-        if not (condition := side.get(term.name)):
-            continue
-        atom = condition.atom
-        if term.op == "inverse":
-            absurd = (Identity(UNIT, (atom,), (), ((-atom.polynomial, atom.negation()),)),)
-            proof = (Cases(inversion(term), (condition.refutation or absurd, proof)),)
-        else:
-            proof = (Split(atom, (_is_a_power(atom, term),)), *proof)
+        match term.op:
+            case "inverse":
+                _, atom, evident = side[term.name]
+                absurd = (Identity(UNIT, (atom,), (), ((-atom.polynomial, atom.negation()),)),)
+                proof = (Cases(inversion(term), (evident or absurd, proof)),)
+            case "root":
+                atom = side[term.name].atom
+                proof = (Split(atom, (_is_a_power(atom, term),)), *proof)
+            case "min" | "max":
+                pass
+            case "exp" | "log" | "sin" | "cos" | "asin" | "acos" | "atan" | "pi":
+                raise refusal(term.op)
     return proof
 
 

@@ -14,7 +14,7 @@ from certify.kernel.statement import Atom, Auxiliary, Fact, Or, Relation
 from certify.kernel.steps import Block, Cases, Identity, Proof, Quotient, Root, Split
 from certify.kernel.syntax import Node
 from certify.language.lean import matching
-from certify.proof.conditions import SideCondition, conditions
+from certify.proof.conditions import conditions
 from certify.render import trees
 from certify.render.blocks import squares
 from certify.render.exports.lean.congruence import RING, Congruence
@@ -28,11 +28,26 @@ from certify.render.exports.notation import (
     prelude,
     wrapped,
 )
+from certify.terms.fold import Extremum
 from certify.terms.trees import joined, mirrored, number
 
 _NUMBERS = "(by norm_num1)"
 _SQUARE = f"(weighted_square {_NUMBERS})"
 _NEGATIONS = {"<=": "not_le.mp", "<": "not_lt.mp", "!=": "Classical.not_not.mp"}
+
+
+class _Extremum(NamedTuple):
+    """How to get from "value = variable" to its bounds, and to the equation of a case."""
+
+    bound: str
+    both: str
+    oriented: str
+
+
+_EXTREMA: dict[Extremum, _Extremum] = {
+    "max": _Extremum("le_of_eq", "max_le_iff", "(Eq.symm {})"),
+    "min": _Extremum("ge_of_eq", "le_min_iff", "{}"),
+}
 
 
 class _Disjunction(NamedTuple):
@@ -67,7 +82,7 @@ class _LeanFile:
         self.congruence = Congruence(self.problem, self.equations).of
 
     def file(self) -> str:
-        problem, side = self.problem, self.side
+        problem = self.problem
         hypotheses = [(self.names.fresh("h"), lowered(formula)) for formula in self.assumed]
         bound = " ".join(self.names.of.values())
         head = [f"theorem claim ({bound} : ℝ)" if bound else "theorem claim"]
@@ -80,7 +95,7 @@ class _LeanFile:
             lines += self.assume(formula, True, name, scope)
         lines += self.contradict(lowered(problem.claim), scope)
         for auxiliary in problem.auxiliaries.values():
-            lines += self.meaning(auxiliary, side.get(auxiliary.name), scope)
+            lines += self.meaning(auxiliary, scope)
         lines += self.branch(self.proof, scope)
         return prelude("prelude.lean") + wrapped([*head, *indented(lines), "", "end Certify"])
 
@@ -94,14 +109,23 @@ class _LeanFile:
             case "exp" | "log" | "sin" | "cos" | "asin" | "acos" | "atan" | "pi":
                 raise refusal(auxiliary.op)
 
-    def meaning(self, term: Auxiliary, condition: SideCondition | None, scope: _Scope) -> list[str]:
-        """Derive the facts of the auxiliary. Only a minimum or a maximum has no condition."""
-        if condition is None:
-            return self.extremum(term, scope)
-        atom, refutation = condition.atom, condition.refutation
-        lines = self.split(Split(atom, refutation), scope) if refutation else []
-        step = Root(term.name, term.order, atom) if term.order else Quotient(term.name, ONE, atom)
-        return lines + self.consequences(step, scope, term.op)
+    def meaning(self, term: Auxiliary, scope: _Scope) -> list[str]:
+        """Derive the facts of the auxiliary."""
+        condition, lines = self.side.get(term.name), []
+        if condition and condition.refutation:
+            lines = self.split(Split(condition.atom, condition.refutation), scope)
+        match term.op:
+            case "root":
+                return lines + self.root(
+                    Root(term.name, term.order, self.side[term.name].atom), scope
+                )
+            case "inverse":
+                step = Quotient(term.name, ONE, self.side[term.name].atom)
+                return lines + self.quotient(step, "inverse_equation", scope)
+            case "min" | "max":
+                return self.extremum(term, _EXTREMA[term.op], scope)
+            case "exp" | "log" | "sin" | "cos" | "asin" | "acos" | "atan" | "pi":
+                raise refusal(term.op)
 
     def define(self, name: str, value: str) -> list[str]:
         variable = self.names.define(name)
@@ -109,31 +133,32 @@ class _LeanFile:
         exists = f"∃ {variable} : ℝ, {value} = {variable}"
         return [f"obtain ⟨{variable}, {equation}⟩ : {exists} := ⟨_, rfl⟩"]
 
-    def consequences(self, step: Root | Quotient, scope: _Scope, op: str) -> list[str]:
+    def quotient(self, step: Quotient, lemma: str, scope: _Scope) -> list[str]:
+        proof = f"({lemma} {scope.weak(step.denominator, 'ne_of_gt')} {self.equations[step.name]})"
+        return self.have(step.facts()[0], f"fact_eq {proof} rfl rfl {RING}", scope)
+
+    def root(self, step: Root, scope: _Scope) -> list[str]:
         equation, facts = self.equations[step.name], step.facts()
-        if isinstance(step, Quotient):
-            proof = f"({op}_equation {scope.weak(step.denominator, 'ne_of_gt')} {equation})"
-            return self.have(facts[0], f"fact_eq {proof} rfl rfl {RING}", scope)
         arguments = f"{scope.weak(step.radicand, 'le_of_lt')} {equation}"
         kind, order = ("sqrt", "") if step.order == 2 else ("root", f" {_NUMBERS}")
         proof = f"fact_eq ({kind}_equation {arguments}{order}) rfl rfl {RING}"
         sign = self.have(facts[0], f"{kind}_sign {arguments}", scope)
         return sign + self.have(facts[1], proof, scope)
 
-    def extremum(self, auxiliary: Auxiliary, scope: _Scope) -> list[str]:
+    def extremum(self, auxiliary: Auxiliary, lemmas: _Extremum, scope: _Scope) -> list[str]:
         *bounds, attained = auxiliary.facts()
         atoms = [bound for bound in bounds if isinstance(bound, Atom)]
-        equation, is_max = self.equations[auxiliary.name], auxiliary.op == "max"
-        rest, lines = f"({'le' if is_max else 'ge'}_of_eq {equation})", []
+        equation = self.equations[auxiliary.name]
+        rest, lines = f"({lemmas.bound} {equation})", []
         for count, atom in enumerate(atoms, 1):
             own = rest
             if count < len(atoms):
-                both = f"({'max_le_iff' if is_max else 'le_min_iff'}.mp {rest})"
+                both = f"({lemmas.both}.mp {rest})"
                 own, rest = f"(And.left {both})", f"(And.right {both})"
             lines += self.have(atom, f"fact_le {own} rfl rfl {RING}", scope)
 
         def assume(index: int, proof: str, scope: _Scope) -> list[str]:
-            proof = f"(Eq.symm {proof})" if is_max else proof
+            proof = lemmas.oriented.format(proof)
             atom = Atom(atoms[index].polynomial, "=")
             return self.have(atom, f"fact_eq {proof} rfl rfl {RING}", scope)
 
@@ -195,11 +220,11 @@ class _LeanFile:
                 case Root():
                     head = "Real.sqrt" if step.order == 2 else f"root {step.order}"
                     value = f"{head} {self.factor(step.radicand.polynomial)}"
-                    lines += self.define(step.name, value) + self.consequences(step, scope, "root")
+                    lines += self.define(step.name, value) + self.root(step, scope)
                 case Quotient():
                     parts = (step.numerator, step.denominator.polynomial)
                     lines += self.define(step.name, " / ".join(map(self.factor, parts)))
-                    lines += self.consequences(step, scope, "quotient")
+                    lines += self.quotient(step, "quotient_equation", scope)
                 case Application():
                     raise refusal(step.function)
                 case Law():
