@@ -6,6 +6,7 @@ import json
 import sys
 from argparse import ArgumentParser, Namespace
 from collections.abc import Iterable
+from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -25,6 +26,8 @@ def configure(parser: ArgumentParser) -> None:
     parser.add_argument("--theorem", metavar="NAME", help=text)
     options.add_given(parser)
     options.add_output(parser)
+    text = "spend up to 3 more seconds on a shorter proof"
+    parser.add_argument("--short", action="store_true", help=text)
     options.add_search(parser)
     options.add_degree(parser)
     options.add_relaxation(parser)
@@ -60,7 +63,7 @@ def _prove(claim: object, given: object, arguments: Namespace) -> Result:
     from certify.prover import prove  # only now, so that bad usage is reported at once
 
     with progress.display(arguments.verbose) as report:
-        return prove(
+        result = prove(
             claim,
             given,
             time_limit=arguments.time_limit,
@@ -70,6 +73,9 @@ def _prove(claim: object, given: object, arguments: Namespace) -> Result:
             limits=options.limits(arguments),
             progress=report,
         )
+    if arguments.short and result.certificate is not None:
+        return replace(result, certificate=result.certificate.shorten())
+    return result
 
 
 def _prove_theorems(text: str, arguments: Namespace) -> int:
@@ -111,8 +117,9 @@ def worst(statuses: Iterable[str]) -> str:
 
 
 def solve_script(path: str, arguments: Namespace) -> int:
-    for option in ("given", "theorem", "degree", "order", "relaxation", "engine"):
-        if getattr(arguments, option, None) not in (None, []):
+    for option in ("given", "theorem", "short", "degree", "order", "relaxation", "engine"):
+        value = getattr(arguments, option, None)
+        if value is not False and value not in (None, []):
             raise InputError(f"--{option} does not apply to an SMT-LIB file")
     options.require_output(arguments, [path])
     with progress.display(arguments.verbose) as report:

@@ -11,7 +11,7 @@ from certify.kernel.steps import Proof
 from certify.proof.writer import encode
 from certify.render.prose import text
 from certify.runtime.budget import Budget
-from certify.shortening.proofs import shortened
+from certify.shortening.proofs import Shortener
 
 
 def shortest(verified: Verified, budget: Budget) -> object:
@@ -30,4 +30,4 @@ def shortest(verified: Verified, budget: Budget) -> object:
 
 
 def _candidates(verified: Verified, budget: Budget) -> Iterator[Proof]:
-    yield shortened(verified.proof, verified.problem.facts, budget)
+    yield Shortener(verified, budget.share(0.85)).proof(verified.proof, verified.problem.facts)

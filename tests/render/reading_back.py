@@ -7,7 +7,7 @@ import sympy as sp
 
 from certify import language
 from certify.kernel.errors import Limits
-from certify.kernel.syntax import parse
+from certify.kernel.syntax import COMPARISONS, parse
 from certify.render.prose import text
 from certify.render.prose.narrative import Narrator
 
@@ -26,10 +26,13 @@ def is_zero(gap):
     return abs(gap.xreplace(point).evalf(40)) < 1e-20
 
 
-def displays_that_hold(certificate, full=False):
-    """Their number."""
+def displays_that_hold(certificate, full=False, solved=None):
+    """Their number. `solved` has terms for the variables that the given equations determine."""
     verified = certificate._verified()
     variables, names, count = list(verified.problem.variables), {}, 0
+    if (claim := verified.problem.claim).op in COMPARISONS:
+        names = dict(zip(("LHS", "RHS"), map(language.unparse, claim.args), strict=True))
+    values = {read(x, variables): read(term, variables) for x, term in (solved or {}).items()}
     lines = Narrator(verified).tell(full)
     printed = [" ".join(text.typeset([line]).split()) for line in lines]
     for line in printed:
@@ -44,6 +47,7 @@ def displays_that_hold(certificate, full=False):
     for line, words in zip(lines, printed, strict=True):
         if line.displayed:
             left, right = unfolded(re.sub(" >=? 0$", "", words)).split(" = ")
-            assert is_zero(read(left, variables) - read(right, variables)), words
+            gap = read(left, variables) - read(right, variables)
+            assert is_zero(gap.xreplace(values)), words
             count += 1
     return count

@@ -13,13 +13,13 @@ def test_a_single_identity_reads_as_a_direct_proof():
         "given x^2 + y^2 <= 1",
         "prove x*y + 1 > 0",
         "",
-        "    x*y + 1 = 1/2 + 1/2*(x + y)^2 + 1/2*(1 - x^2 - y^2) > 0",
+        "    2*(x*y + 1) = 1 + (x + y)^2 + (1 - x^2 - y^2) > 0",
     ]
 
 
 def test_routine_steps_are_one_line_unless_asked_for():
     assert certificate("reciprocal").summary().splitlines() == [
-        "By the givens, clearing denominators, it suffices that (x - 1)^2 >= 0, which is plain."
+        "Clearing denominators, it suffices that (x - 1)^2 >= 0, which is plain."
     ]
     assert "Lemma" in text.render(certificate("reciprocal")._verified(), full=True)
 

@@ -17,14 +17,14 @@ from certify.kernel.syntax import COMPARISONS, Comparison, Node
 from certify.proof.walk import all_steps, needs, premises, subproofs
 from certify.render import trees
 from certify.render.prose import laws
-from certify.render.prose.fingerprints import Fingerprint
+from certify.render.prose.likewise import Twins
+from certify.render.prose.rescaling import traced
 from certify.render.prose.routine import is_routine, tidied
-from certify.render.prose.wording import Summand, Wording, summands
+from certify.render.prose.wording import Rescaling, Summand, Wording, summands
 from certify.terms.trees import number, opposite, unparse
 
 _GIVENS, _CLEARING, _SUBSTITUTING = -1, -2, -3  # sources of a fact, beside the labels of lines
 _BRIEF = 24  # characters of a function's value that is written out wherever it occurs
-_MOST_TWINS, _MOST_TERMS = 8, 200  # of the lemmas that one is compared with, and of that one
 _SHOWN = "The identity for this step is displayed above."
 _METHODS = {_CLEARING: "clearing denominators", _SUBSTITUTING: "using the equations"}
 
@@ -43,7 +43,6 @@ class Narrator:
         self.wording = Wording(self.problem, self.proof)
         self.displayed: set[int] = set()  # identities, by id, that an earlier telling has shown
         self.omitted = False
-        self.named = {*self.problem.variables, *(a.name for a in self.problem.auxiliaries.values())}
         self.used = {fact for step in all_steps(self.proof) for fact in premises(step)}
         self.has_substance = not all(
             is_routine(step) or isinstance(step, Root | Quotient | Application)
@@ -56,12 +55,12 @@ class Narrator:
         self.lines: list[Line] = []
         self.labels = 0
         self.aim: tuple[Atom | None, set[Fact]] = None, set()  # of a direct argument
-        self.lemmas: list[tuple[int, Split]] = []
         self.sources = {
             fact: {_SUBSTITUTING if isinstance(fact, Atom) and fact.relation == "=" else _GIVENS}
             for fact in problem.hypotheses
         }
-        self.tautologies: set[Fact] = set()  # such as sqrt(x)^2 - x = 0
+        self.defining: dict[str, Fact] = {}
+        self.tautologies: set[Fact | None] = set()  # such as sqrt(x)^2 - x = 0
         for auxiliary in problem.auxiliaries.values():
             facts = auxiliary.facts()
             self.sources.update({fact: set() for fact in facts if fact not in self.sources})
@@ -70,6 +69,7 @@ class Narrator:
             if auxiliary.op in ("inverse", "root") and not full:
                 self.tautologies.add(facts[-1])
         self.stated = set(self.sources)
+        self.twins = Twins(self.wording, self.stated)
         shown = list(self.shown(self.proof))
         self.needed = {fact for step in shown for fact in premises(step)}
         pivots = (self.pivot(step) for step in shown if isinstance(step, Identity))
@@ -134,7 +134,8 @@ class Narrator:
             self.sources.update({fact: set() for fact in supposed})
             self.steps(proof[:-1], depth)
             reason = _reason(self.sources[pivot]) if pivot and pivot not in supposed else ""
-            self.directly(last, reason, depth)
+            ways = traced(pivot, proof, rests) if pivot and not self.full else []
+            self.directly(last, reason, depth, [way for way in ways if way.source in supposed])
         else:
             self.aim = None, set()
             if supposed:
@@ -188,42 +189,14 @@ class Narrator:
         fails = step.atom.negation()
         is_goal = fails in self.wording.reversed and step.atom not in self.wording.reversed
         formula = self.wording.formula(step.atom, whole=is_goal)
-        if not self.full and (twin := self.twin(step)):
+        if not self.full and (twin := self.twins.find(step)):
             self.say(depth, self.label([step.atom]) + f"Likewise, as ({twin}), ", formula, ".")
             return
         self.say(depth, self.label([]) + "Lemma: ", formula, ".")
         label = self.labels
         self.branch(step.otherwise, [fails], _negation(formula), depth + 1)
         self.sources[step.atom] = {label}
-        self.lemmas.append((label, step))
-
-    def twin(self, step: Split) -> int | None:
-        """The label of a lemma whose proof proves this one, once the variables are permuted."""
-        prints, symmetries = self.wording.prints, list(self.wording.sums.symmetries())
-        if not self.lemmas or not symmetries or len(step.atom.polynomial.terms) > _MOST_TERMS:
-            return None
-        same = symmetries[0]
-        own = prints(step.atom, same)
-        for label, earlier in self.lemmas[-_MOST_TWINS:]:
-            for at in symmetries if self.is_portable(earlier) else ():
-                if prints(earlier.atom, at) == own:
-                    known = {prints(fact, same) for fact in (*needs((step,)), *self.stated)}
-                    used = needs((earlier,))
-                    if {prints(fact, at) for fact in used} <= known and self.keeps(used, at):
-                        return label
-        return None
-
-    def keeps(self, facts: Iterable[Fact], at: Fingerprint) -> bool:
-        """Whether their quotients and roots go to others of the statement, which are defined."""
-        terms, same = trees.written(self.problem), next(self.wording.sums.symmetries())
-        names = {x for fact in facts if isinstance(fact, Atom) for x in fact.polynomial.variables()}
-        defined = set(map(same.value, terms.values()))
-        return all(at.value(terms[name]) in defined for name in names.intersection(terms))
-
-    def is_portable(self, step: Split) -> bool:
-        """Whether it speaks of the statement's terms alone, whose meaning no branch changes."""
-        facts = (step.atom, *needs((step,)))
-        return all(isinstance(f, Atom) and f.polynomial.variables() <= self.named for f in facts)
+        self.twins.add(label, step)
 
     def cases(self, step: Cases, depth: int) -> None:
         for case, branch in subproofs(step):
@@ -231,12 +204,15 @@ class Narrator:
             self.close(branch, depth + 1)
 
     def definition(self, step: Root | Quotient | Application, depth: int) -> None:
-        term = trees.definition(step, self.wording.values)
+        term = self.wording.definition(step)
         is_brief = isinstance(step, Application) and len(unparse(term)) <= _BRIEF
         is_named = term.args and not is_brief
         self.wording.values[step.name] = self.wording.name(term, "t") if is_named else term
         self.explain(depth, "Let")
         self.sources.update({fact: set() for fact in step.facts()})
+        self.tautologies.discard(self.defining.pop(step.name, None))  # of another branch
+        if not (self.full or isinstance(step, Application)):
+            self.tautologies.add(self.defining.setdefault(step.name, step.facts()[-1]))
 
     def law(self, step: Law, depth: int) -> None:
         facts = [fact for fact in step.facts if fact in self.used] or step.facts
@@ -270,7 +246,9 @@ class Narrator:
     def terms(self, identity: Identity) -> list[Summand]:
         return [term for term in summands(identity) if self.tautologies.isdisjoint(term.facts)]
 
-    def solved(self, identity: Identity) -> tuple[Node, Comparison] | None:
+    def solved(
+        self, identity: Identity, ways: Sequence[Rescaling] = ()
+    ) -> tuple[Node, Comparison] | None:
         """As an equation, and how its right side compares with 0. None if it was shown before."""
         if id(identity) in self.displayed:
             return None
@@ -279,11 +257,11 @@ class Narrator:
         if not any(pivot and term.facts.count(pivot) % 2 for term in terms):
             pivot = None
         is_negative = not pivot or identity.strict.count(pivot) % 2
-        return self.wording.equation(terms, pivot), ">=" if is_negative else ">"
+        return self.wording.equation(terms, pivot, ways), ">=" if is_negative else ">"
 
-    def directly(self, identity: Identity, reason: str, depth: int) -> None:
+    def directly(self, identity: Identity, reason: str, depth: int, ways: list[Rescaling]) -> None:
         follows_name = bool(self.lines) and self.lines[-1].parts[0] == "where "
-        if not (solved := self.solved(identity)):
+        if not (solved := self.solved(identity, ways)):
             self.say(depth, _SHOWN)
             return
         equation, relation = solved
@@ -314,10 +292,10 @@ class Narrator:
         self.say(depth, f"The left side is {left} and the right side {right}: a contradiction.")
 
 
-def _prominence(atom: Atom) -> tuple[int, bool]:
+def _prominence(atom: Atom) -> tuple[bool, int, bool]:
     """Of p >= 0 and -p >= 0, it is the second that reads better turned round."""
     terms = atom.polynomial.terms
-    return len(terms), terms[leading(atom.polynomial)] < 0
+    return min(terms.values()) < 0, len(terms), terms[leading(atom.polynomial)] < 0
 
 
 def _negation(formula: Node) -> Node:
@@ -329,7 +307,7 @@ def _negation(formula: Node) -> Node:
 def _reason(origins: set[int]) -> str:
     """Such as "By (1) and the givens, clearing denominators, "."""
     cited = [f"({label})" for label in sorted(origins) if label > 0]
-    cited += ["the givens"] * (_GIVENS in origins)
+    cited += ["the givens"] * (_GIVENS in origins and origins.isdisjoint(_METHODS))
     listed = " and ".join(filter(None, [", ".join(cited[:-1]), *cited[-1:]]))
     methods = " and ".join(words for source, words in _METHODS.items() if source in origins)
     phrases = filter(None, [listed and f"by {listed}", methods])

@@ -9,24 +9,20 @@ from certify.kernel.elementary import Application, Law
 from certify.kernel.statement import Atom
 from certify.kernel.steps import Cases, Identity, Proof, Quotient, Root, Split, Step
 from certify.proof.lemmas import absurd
-from certify.proof.walk import all_steps, mapped
+from certify.proof.walk import mapped, subproofs
 
 _PRODUCTS = 4  # blocks with a fact that is more than the sign of a monomial
 _TERMS = 40
 
 
-def is_routine(step: Step) -> bool:
+def is_routine(step: Step, squares: int = 0) -> bool:
     """A lemma about the sign of a monomial may have one real square, as in a boundary case."""
-    allowed = isinstance(step, Split) and len(step.atom.polynomial.terms) == 1
-    return all(_is_slight(part, allowed) for part in all_steps((step,)))
-
-
-def _is_slight(step: Step, squares: int) -> bool:
     match step:
         case Identity():
             return _is_plain(step, squares)
         case Split() | Cases():
-            return True
+            allowed = squares or (isinstance(step, Split) and len(step.atom.polynomial.terms) == 1)
+            return all(is_routine(part, allowed) for _, inner in subproofs(step) for part in inner)
         case Root() | Quotient() | Application() | Law():
             return False
 

@@ -1,4 +1,4 @@
-"""Cyclic and symmetric sums, written as the reader of claims takes them."""
+"""Cyclic and symmetric sums and cyclic products, written as the reader of claims takes them."""
 
 from __future__ import annotations
 
@@ -14,7 +14,7 @@ from certify.render import trees
 from certify.render.blocks import common_unit
 from certify.render.prose.fingerprints import Fingerprint
 from certify.terms.infix import Canonical, Text, printed
-from certify.terms.trees import walk
+from certify.terms.trees import joined, walk
 
 _MOST_VARIABLES, _MOST_PERMUTED = 8, 4
 _GAIN = 8  # characters that a sum sign must save
@@ -82,11 +82,26 @@ class Sums:
         if not node.args or is_sum(node):
             return node
         inner = node._replace(args=tuple(self._shortest(part, listed) for part in node.args))
-        if node.op != "+" or len(node.args) < 3:
+        if node.op not in ("+", "*") or len(node.args) < 3:
             return inner
-        ways = list(self._gathered(node.args, inner.args, listed))
-        best = min(ways, key=length, default=None)
+        gather = self._gathered if node.op == "+" else self._multiplied
+        best = min(gather(node.args, inner.args, listed), key=length, default=None)
         return best if best and length(best) + _GAIN <= length(inner) else inner
+
+    def _multiplied(
+        self, parts: Sequence[Node], short: Sequence[Node], listed: list[str]
+    ) -> Iterator[Node]:
+        """One factor stands for all its cyclic shifts."""
+        long = {k: part for k, part in enumerate(parts) if part.args and part.op != "inverse"}
+        if len(long) < len(self.order):
+            return
+        places = {self.same.value(part): k for k, part in long.items()}
+        images = [[places.get(self.turned.value(part), -1)] for part in parts]
+        for k, part in long.items() if len(places) == len(long) else ():
+            if len(orbit := _orbit(k, images, 1)) == len(self.order) and k == min(orbit):
+                whole = Node("variable", (part, *map(trees.variable, listed)), "prod_cyc")
+                kept = (whole if j == k else x for j, x in enumerate(short) if j not in orbit[1:])
+                yield joined("*", list(kept))
 
     def _gathered(
         self, parts: Sequence[Node], short: Sequence[Node], listed: list[str]

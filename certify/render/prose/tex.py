@@ -59,11 +59,12 @@ class _Tex(Logic[_Math, _Math]):
     def value(self, node: Node) -> _Math:
         if not is_sum(node):
             return super().value(node)
-        term, kind = self.value(node.args[0]), node.name.removeprefix("sum_")
+        term, (sign, kind) = self.value(node.args[0]), node.name.split("_")
         plain = Text(f"sum({term.plain.text})", "+", PRODUCT)  # it reaches to the next sign
         listed = ",".join(_name(part.name) for part in node.args[1:])
         below = rf"\mathrm{{{kind}}}" + f"({listed})" * bool(listed)
-        return _Math(rf"\sum_{{{below}}} {term.operand()}", plain)
+        body = term.operand() if sign == "sum" else term.within(POWER)
+        return _Math(rf"\{sign}_{{{below}}} {body}", plain)
 
     def number(self, value: fmpq) -> _Math:
         plain = CANONICAL.number(value)

@@ -4,27 +4,29 @@ from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Sequence
-from functools import cache
+from functools import cache, cached_property
 from itertools import chain, count
 from typing import NamedTuple
 
 from flint import fmpq
 
-from certify.algebra.polynomials import content, factor, leading, primitive
-from certify.kernel.polynomial import ONE, Polynomial
+from certify.algebra.polynomials import content, factor, leading, monomial, primitive
+from certify.kernel.elementary import Application
+from certify.kernel.polynomial import ONE, Monomial, Polynomial
 from certify.kernel.statement import Atom, Fact, Or, Problem
-from certify.kernel.steps import Identity, Proof
+from certify.kernel.steps import Identity, Proof, Quotient, Root
 from certify.kernel.syntax import COMPARISONS, Node
 from certify.proof.walk import all_steps, premises
 from certify.render import trees
 from certify.render.blocks import common_unit, squares
-from certify.render.prose.fingerprints import Fingerprint
 from certify.render.prose.routine import is_routine
 from certify.render.prose.sums import Sums, length
 from certify.terms.trees import TRUE, joined, mirrored, number, unparse, walk
 
 _LONG_TERM = 40  # characters: a longer fact gets a name
-_BRIEF_TERM = 10  # a longer auxiliary term gets a name if it comes up often
+_LONG_CLAIM = 30
+_SIDES = {name: trees.variable(name) for name in ("LHS", "RHS")}
+_BRIEF_TERM = 8  # a longer auxiliary term gets a name if it comes up often
 _FACTORED_TERMS, _FACTORED_DEGREE, _FACTORED_VARIABLES = 100, 24, 12
 _FACTORED_SQUARES = 300  # nobody reads a longer identity square by square
 
@@ -36,6 +38,14 @@ class Summand(NamedTuple):
     facts: tuple[Atom, ...]
     base: Polynomial = ONE
     exponent: int = 2
+
+
+class Rescaling(NamedTuple):
+    """unit * powers * the polynomial of `source`"""
+
+    source: Atom
+    unit: fmpq
+    powers: Counter[Polynomial]
 
 
 def summands(identity: Identity) -> list[Summand]:
@@ -52,23 +62,46 @@ class Wording:
     """Keeps the terms that auxiliary variables stand for, and the names given to long terms."""
 
     def __init__(self, problem: Problem, proof: Proof) -> None:
-        self.problem = problem
+        self.problem, self.proof = problem, proof
         self.names: dict[Node, Node] = {}
         self.meanings: dict[str, Node] = {}  # of the names
         self.sums = Sums(list(problem.variables), self.meanings)
         self.unexplained: list[Node] = []  # "name = term", for names that have just been given
         self.values: dict[str, Node] = {}
         self.written: dict[Polynomial, tuple[fmpq, Node]] = {}  # by primitive part
+        self.named: dict[Polynomial, tuple[fmpq, Node]] = {}  # likewise, the facts with names
         self.reversed: set[Atom] = set()  # facts p > 0 that read as -p < 0
         uses = _uses(proof) if problem.auxiliaries else Counter()
         for name, term in trees.written(problem).items():
-            is_tiresome = (len(unparse(term)) - _BRIEF_TERM) * uses[name] > 2 * _LONG_TERM
+            is_tiresome = (len(unparse(term)) - _BRIEF_TERM) * uses[name] > _LONG_TERM + len(
+                unparse(term)
+            )
             self.values[name] = self.name(term, "t") if is_tiresome else term
         for node in (part for tree in (*problem.given, problem.claim) for part in walk(tree)):
             if node.op in COMPARISONS:
                 for left, right in (node.args, node.args[::-1]):
                     if left != number(0):
                         self.remember(_difference(left, right))
+        self.name_sides(problem.claim)
+
+    def name_sides(self, claim: Node) -> None:
+        """The sides of a long claim are LHS and RHS, which need no explanation."""
+        if claim.op not in COMPARISONS or not _SIDES.keys().isdisjoint(self.problem.variables):
+            return
+        if self.size(_difference(*claim.args)) > _LONG_CLAIM:
+            self.meanings.update(zip(_SIDES, claim.args, strict=True))
+            named = zip(_SIDES.values(), claim.args, strict=True)
+            sides = [name if side.args else side for name, side in named]
+            for order in (1, -1):
+                polynomial = self.problem.term(_difference(*claim.args[::order]))
+                node = _difference(*sides[::order])
+                self.written[primitive(polynomial)] = content(polynomial), node
+
+    @cached_property
+    def positive(self) -> set[Polynomial]:
+        """Those that the proof takes to be positive, or at least 0."""
+        facts = {fact for step in all_steps(self.proof) for fact in premises(step)}
+        return {primitive(f.polynomial) for f in facts if isinstance(f, Atom) and ">" in f.relation}
 
     def size(self, node: Node) -> int:
         return length(self.sums.shortest(node))
@@ -118,12 +151,42 @@ class Wording:
         """A positive constant times a term: as the statement has it, expanded, or factored."""
         unit = content(polynomial)
         whole = polynomial * (1 / unit)
-        ways = [trees.expanded(whole, self.values), trees.total([_product(*self.factors(whole))])]
-        shortest = min(ways, key=self.size)
+        ways = [trees.expanded(whole, self.values), *self.by_terms(whole)]
+        ways.insert(1, trees.total([_product(*self.factors(whole))]))
+        shortest = min(dict.fromkeys(ways), key=self.size)
         scale, written = self.written.get(whole, (fmpq(1), shortest))
         if self.size(written) <= self.size(shortest) + _LONG_TERM // 4:
             return unit / scale, written
         return unit, shortest
+
+    def by_terms(self, polynomial: Polynomial) -> list[Node]:
+        """Collected by its roots and quotients, with their coefficients factored."""
+        groups: dict[Monomial, dict[Monomial, fmpq]] = {}
+        for names, value in polynomial.terms.items():
+            key = tuple(x for x in names if x in self.values)
+            groups.setdefault(key, {})[tuple(x for x in names if x not in self.values)] = value
+        if len(groups) in (1, len(polynomial.terms)) or len(groups) > _FACTORED_TERMS:
+            return []
+        parts = []
+        for key, terms in sorted(groups.items()):
+            unit, powers = self.factors(Polynomial(terms))
+            parts.append(_product(unit, powers + self.factors(monomial(key))[1]))
+        return [trees.led(parts)]
+
+    def by_name(self, polynomial: Polynomial) -> tuple[fmpq, list[tuple[Node, int]]] | None:
+        for sign in (1, -1) if self.named else ():
+            if found := self.named.get(primitive(polynomial * sign)):
+                return sign * content(polynomial) * found[0], [(found[1], 1)]
+        return None
+
+    def definition(self, step: Root | Quotient | Application) -> Node:
+        """The term that a variable of the proof stands for. Its name may have meant another."""
+        self.named = {p: name for p, name in self.named.items() if step.name not in p.variables()}
+        ways = [trees.definition(step, self.values)]
+        if isinstance(step, Quotient) and step.numerator and step.denominator.polynomial:
+            (above, top), (below, bottom) = map(self.term, (step.numerator, step.denominator[0]))
+            ways.append(trees.product(above / below, [top, *_inverses(bottom)]))
+        return min(ways, key=self.size)
 
     def fact(self, atom: Atom) -> tuple[fmpq, Node]:
         """Its polynomial as a constant times a short term or a name."""
@@ -131,7 +194,10 @@ class Wording:
             return atom.polynomial.constant_term(), number(1)
         sign = -1 if atom in self.reversed else 1
         unit, node = self.term(atom.polynomial * sign)
-        return unit * sign, self.name(node, "p") if self.size(node) > _LONG_TERM else node
+        if self.size(node) > _LONG_TERM:
+            node = self.name(node, "p")
+            self.named[primitive(atom.polynomial * sign)] = unit / content(atom.polynomial), node
+        return unit * sign, node
 
     def formula(self, fact: Fact, whole: bool = False) -> Node:
         """A short sum is spread over both sides, unless it is to be seen whole."""
@@ -149,45 +215,70 @@ class Wording:
             return Node(mirrored(fact.relation), (trees.total(right), number(0)))
         return Node(fact.relation, (trees.total(left), trees.total(right)))
 
-    def prints(self, fact: Fact, at: Fingerprint) -> object:
-        """What identifies the fact, once its variables have been permuted."""
-        if isinstance(fact, Or):
-            return frozenset(frozenset(self.prints(f, at) for f in case) for case in fact.cases)
-        value = at.value(trees.expanded(fact.polynomial, self.values))
-        return fact.relation, value if ">" in fact.relation else at.absolute(value)
-
     def conjunction(self, facts: Sequence[Fact]) -> Node:
         return joined("and", list(map(self.formula, facts))) if facts else TRUE
 
-    def equation(self, terms: list[Summand], pivot: Atom | None) -> Node:
-        """The terms add up to 0. Move those that are odd in the pivot, or else the first, left."""
+    def equation(
+        self, terms: list[Summand], pivot: Atom | None, ways: Sequence[Rescaling] = ()
+    ) -> Node:
+        """The terms add up to 0. Move those that are odd in the pivot, or else the first, left.
+
+        `ways` are products that equal the pivot's polynomial.
+        """
         left = [term for term in terms if pivot and term.facts.count(pivot) % 2] or terms[:1]
         moved = set(map(id, left))
         right = self.collected([term for term in terms if id(term) not in moved])
-        if pivot:
-            weights = self.collected(
-                [term._replace(facts=_without(term.facts, pivot)) for term in left]
-            )
-            scale, goal = self.term(-pivot.polynomial)
-        else:
-            weights, scale = {k: -w for k, w in self.collected(left).items()}, fmpq(1)
+        if not pivot:
+            weights = {node: -weight for node, weight in self.collected(left).items()}
+            unit = common_unit(weights.values())
+            return Node("=", (_total(weights, unit), _total(right, unit)))
+        weights = self.collected([t._replace(facts=_without(t.facts, pivot)) for t in left])
         unit = common_unit(weights.values())
-        side = _total(weights, unit)
-        if pivot:
-            inline = side == number(1) and goal not in self.names
-            side = goal if inline else trees.product(1, [side, self.fact(pivot)[1]])
-        return Node("=", (side, _total(right, unit * scale)))
+        side, (scale, goal) = _total(weights, unit), self.term(-pivot.polynomial)
+        if side == number(1) and _parts(goal) == _parts(_total(right, unit * scale)):
+            return Node("=", (goal, goal))
+        goals = [(scale, self.names.get(goal, goal)), *map(self.rescaled, ways)]
+        scale, goal = min(goals, key=lambda way: self.size(way[1]))
+        whole = (common_unit(right.values()) / (unit * scale)).q  # clears the right side
+        forms = [
+            Node("=", (_scaled(k, side, goal), _total(right, unit * scale / k)))
+            for k in dict.fromkeys([fmpq(1), fmpq(whole)])
+        ]
+        return min(forms, key=self.size) if len(right) <= _FACTORED_SQUARES else forms[0]
+
+    def rescaled(self, way: Rescaling) -> tuple[fmpq, Node]:
+        """Minus its value, as a positive constant times a term."""
+        unit, node = self.term(-way.source.polynomial)
+        unit, factors = unit * way.unit, []
+        for base, power in way.powers.items():
+            flips = primitive(-base) in self.positive
+            scale, term = self.term(-base if flips else base)
+            unit *= (-scale if flips else scale) ** power
+            factors.append((term, power))
+        whole = trees.product(
+            unit / abs(unit), [_product(fmpq(1), factors), self.names.get(node, node)]
+        )
+        return abs(unit), trees.total([whole])
 
     def collected(self, terms: list[Summand]) -> dict[Node, fmpq]:
         """The weight of each product."""
-        fact, factoring = cache(self.fact), len(terms) <= _FACTORED_SQUARES
+
+        @cache
+        def whole(atom: Atom) -> tuple[fmpq, list[tuple[Node, int]]]:
+            unit, node = self.fact(atom)
+            return unit, [(node, 1)]
+
+        factoring = len(terms) <= _FACTORED_SQUARES
         weights: dict[Node, fmpq] = {}
         for weight, facts, base, exponent in terms:
             powers: Counter[Node] = Counter()
-            for unit, node in map(fact, facts):
+            for atom in facts:
+                is_monomial = len(atom.polynomial.terms) == 1 and atom not in self.reversed
+                unit, factors = self.factors(atom.polynomial) if is_monomial else whole(atom)
                 weight *= unit
-                powers[node] += 1
-            unit, factors = self.factors(base, factoring)
+                for node, k in factors:
+                    powers[node] += k
+            unit, factors = self.by_name(base) or self.factors(base, factoring)
             for node, k in factors:
                 powers[node] += k * exponent
             powers.pop(number(1), None)
@@ -215,11 +306,24 @@ def _difference(left: Node, right: Node) -> Node:
         for part in second
         if part != number(0)
     )
-    return trees.total([*first, *negated])
+    return trees.total([*(part for part in first if part != number(0)), *negated])
 
 
 def _without(facts: tuple[Atom, ...], atom: Atom) -> tuple[Atom, ...]:
     return facts[: facts.index(atom)] + facts[facts.index(atom) + 1 :]
+
+
+def _parts(term: Node) -> tuple[fmpq, Counter[Node]]:
+    weight, factors = trees.weighted(term)
+    return weight, Counter(factors)
+
+
+def _scaled(weight: fmpq, side: Node, goal: Node) -> Node:
+    return goal if weight == 1 and side == number(1) else trees.product(weight, [side, goal])
+
+
+def _inverses(node: Node) -> list[Node]:
+    return [] if node == number(1) else [trees.inverse(node)]
 
 
 def _total(weights: dict[Node, fmpq], unit: fmpq) -> Node:

@@ -1,0 +1,68 @@
+import re
+
+import pytest
+from handmade import BUILDERS, certificate
+from reading_back import displays_that_hold
+
+import certify
+from certify.cli import main
+
+THREE, FOUR = "a, b, c >= 0", "a, b, c, d >= 0"
+CLASSICS = {
+    "Schur": ("sum_cyc(a*(a-b)*(a-c)) >= 0", THREE),
+    "Nesbitt": ("sum_cyc(a/(b+c)) >= 3/2", "a, b, c > 0"),
+    "Cauchy-Schwarz": ("(a^2+b^2+c^2)*(x^2+y^2+z^2) >= (a*x+b*y+c*z)^2", []),
+    "cubes": ("a^3 + b^3 + c^3 >= 3*a*b*c", THREE),
+    "fourth powers": ("a^4 + b^4 + c^4 + d^4 >= 4*a*b*c*d", FOUR),
+    "cube root": ("(a+b+c)/3 >= (a*b*c)^(1/3)", THREE),
+    "fourth root": ("(a+b+c+d)/4 >= (a*b*c*d)^(1/4)", FOUR),
+}
+
+
+@pytest.mark.parametrize("name", CLASSICS)
+def test_the_classics_take_a_few_lines_with_small_numbers(name):
+    found = certify.prove(*CLASSICS[name]).certificate
+    short = found.shorten(30)
+    assert certify.check(short).statement == found.statement
+    proof = str(short).partition("\n\n")[2]
+    assert len(proof.splitlines()) <= 8 and "Suppose" not in proof
+    assert max(map(int, re.findall(r"\d+", proof))) <= 100
+    assert displays_that_hold(short) >= 1
+
+
+def test_an_equation_may_enter_the_identity():
+    found = certify.prove("sum_cyc(1/(a^2 - 4*a + 9)) <= 7/18", [THREE, "a + b + c = 1"])
+    short = found.certificate.shorten(30)
+    assert displays_that_hold(short, solved={"c": "1 - a - b"}) >= 1
+
+
+@pytest.mark.parametrize("name", BUILDERS)
+def test_every_kind_of_step_survives(name):
+    old = certificate(name)
+    new = old.shorten(0.5)
+    assert certify.check(new).statement == old.statement and len(str(new)) <= len(str(old))
+
+
+def test_a_proof_with_laws_survives():
+    old = certify.prove("exp(x) + exp(-x) >= 2").certificate
+    new = old.shorten(1)
+    assert "certify/2" in new.to_json() and certify.check(new).statement == old.statement
+
+
+def test_without_time_the_proof_stays():
+    old = certify.prove(*CLASSICS["fourth powers"]).certificate
+    assert old.shorten(1e-9) is old
+    with pytest.raises(certify.InputError, match="positive number"):
+        old.shorten(0)
+
+
+def test_the_commands_shorten(tmp_path, capsys):
+    claim, long, short = CLASSICS["fourth powers"][0], tmp_path / "a.json", tmp_path / "b.json"
+    assert main(["prove", claim, "-o", str(long)]) == 0
+    assert main(["prove", claim, "--short", "-o", str(short)]) == 0
+    before, after = (str(certify.Certificate.load(path)) for path in (long, short))
+    assert len(after) < len(before)
+    capsys.readouterr()
+    assert main(["show", str(long), "--short"]) == 0
+    assert len(capsys.readouterr().out) < len(before)
+    assert main(["prove", "x >= 1", "--short"]) == 1
