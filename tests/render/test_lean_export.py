@@ -24,6 +24,7 @@ def test_nothing_is_assumed_and_nothing_searches(name):
     assert searches.isdisjoint(re.findall(r"\w+", certificate(name).export("lean")))
     core = set(re.findall(r"\w+", certificate(name).export("lean-core")))
     assert core.isdisjoint({"import", "sorry", "axiom", "native_decide", "native"})
+    assert "\n    (by decide +kernel)" in certificate(name).export("lean-core")
 
 
 @pytest.mark.parametrize("to", ["lean", "lean-core"])

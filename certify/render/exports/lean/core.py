@@ -91,8 +91,8 @@ def _theorem(
         _CLASSES[1],
         *(f"    {binder}" for binder in binders),
         f"    : {lean.text(formulas[-1]).text} :=",
-        f"  {sound} [{', '.join(bound)}] statement refutation (by decide +kernel)",
-        *([f"    {' '.join(hypotheses)}"] if hypotheses else []),
+        f"  {sound} [{', '.join(bound)}] statement refutation",
+        f"    (by decide +kernel) {' '.join(hypotheses)}",  # a line break would end the tactic
     ]
 
 
