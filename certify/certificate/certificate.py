@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from functools import partial
 from os import PathLike
 from typing import TYPE_CHECKING
 
@@ -14,7 +13,7 @@ from certify.kernel.statement import Problem, Statement
 from certify.kernel.steps import Proof
 from certify.kernel.syntax import parse
 from certify.proof.writer import encode, layout
-from certify.runtime.budget import require_time_limit
+from certify.runtime.budget import Budget, require_time_limit
 from certify.terms.trees import is_algebraic
 
 if TYPE_CHECKING:
@@ -68,11 +67,10 @@ class Certificate:
     def shorten(self, time_limit: float = 3) -> Certificate:
         """A certificate of the same statement whose text is no longer, checked like any other."""
         from certify.runtime.guard import Stopped, guarded
-        from certify.shortening.contest import shortest
 
         seconds = require_time_limit(time_limit)
         try:
-            proof = guarded(partial(shortest, self._verified()), seconds)
+            proof = guarded(self._shortest_proof, seconds)
         except Stopped as stop:
             proof = stop.offered
         if proof is None:
@@ -80,6 +78,12 @@ class Certificate:
         short = Certificate(self.statement, proof, self._limits)
         short.source = self.source
         return short
+
+    def _shortest_proof(self, budget: Budget) -> object:
+        from certify.shortening.contest import shortest
+
+        budget.tick(heavy=True)  # neither printing nor lattice reduction watches the clock
+        return shortest(self._verified(), budget)
 
     @property
     def blocks(self) -> tuple[Block, ...]:

@@ -7,27 +7,72 @@ from contextlib import suppress
 
 from certify.kernel.check import Verified, refute
 from certify.kernel.errors import InvalidCertificate, LimitError
+from certify.kernel.statement import Problem
 from certify.kernel.steps import Proof
 from certify.proof.writer import encode
 from certify.render.prose import text
-from certify.runtime.budget import Budget
-from certify.shortening.proofs import Shortener
+from certify.render.prose.narrative import Narrator
+from certify.runtime.budget import Budget, OutOfTime
+from certify.search import refutation
+from certify.search.branch import Branch
+from certify.search.schedule import Context, Options, capped, race, run
+from certify.search.site import Site
+from certify.search.table import STRATEGIES, Stage, Turn
+from certify.shortening.proofs import shortened
+
+_SHORT = 450  # characters of proof: no argument by lemmas is shorter
+_FORECAST = 0.3  # seconds for one strategy
+_PROMISING = 2  # times the best length, up to which another proof is shortened in its turn
 
 
 def shortest(verified: Verified, budget: Budget) -> object:
     """The best proof as JSON, which the kernel has accepted, or None. Each is offered in turn."""
-    budget.tick(heavy=True)  # neither printing nor lattice reduction watches the clock
-    problem, best, least = verified.problem, None, len(text.render(verified))
-    for proof in _candidates(verified, budget):
-        with suppress(
-            InvalidCertificate, LimitError
-        ):  # it may exceed a limit that the original keeps
-            data = encode(proof, problem.facts)
-            if (length := len(text.render(refute(problem, data)))) < least:
-                best, least = data, length
-                budget.offer(best)
-    return best
+    contest = _Contest(verified, budget)
+    contest.enter(shortened(verified, budget.share(0.6)))
+    for proof in _other_proofs(verified.problem, budget) if contest.least > _SHORT else ():
+        if other := contest.enter(proof):
+            contest.enter(shortened(other, budget.share(0.6)))
+    return contest.best
 
 
-def _candidates(verified: Verified, budget: Budget) -> Iterator[Proof]:
-    yield Shortener(verified, budget.share(0.85)).proof(verified.proof, verified.problem.facts)
+class _Contest:
+    def __init__(self, verified: Verified, budget: Budget) -> None:
+        self.problem, self.budget = verified.problem, budget
+        self.best: object = None
+        self.least = _length(verified)
+        self.seen = {self.least}
+
+    def enter(self, proof: Proof) -> Verified | None:
+        """The proof as checked, if it is new and may be worth more work."""
+        data = encode(proof, self.problem.facts)
+        try:
+            verified = refute(self.problem, data)
+        except (InvalidCertificate, LimitError):  # it may exceed a limit that the original keeps
+            return None
+        if (length := _length(verified)) < self.least:
+            self.best, self.least = data, length
+            self.budget.offer(data)
+        is_promising = length not in self.seen and length < _PROMISING * self.least
+        self.seen.add(length)
+        return verified if is_promising else None
+
+
+def _length(verified: Verified) -> int:
+    return len(text.typeset(Narrator(verified).tell()))
+
+
+def _other_proofs(problem: Problem, budget: Budget) -> Iterator[Proof]:
+    """By the strategies that bound the claim term by term, which usually lose the race."""
+    if problem.applications or len(problem.negated_claim) != 1:
+        return
+    for strategy in STRATEGIES[Stage.WRITTEN]:
+        if strategy.delay is Turn.ALONE or budget.remaining() <= 0:
+            continue
+        context = Context(budget.share(0.5), Options(), problem.limits, refutation.refute, problem)
+        site = Site(Branch(problem.facts, problem.negated_claim[0]), context)
+        with suppress(OutOfTime, LimitError):
+            if not (site.branch.ors or site.branch.refutation) and strategy.guard(site):
+                started = strategy.search(site)
+                search = race(started if isinstance(started, list) else [started])
+                if proof := site.branch.close(run(capped(search, _FORECAST), context.budget)):
+                    yield proof

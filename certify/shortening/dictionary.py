@@ -5,8 +5,11 @@ from __future__ import annotations
 from collections.abc import Iterator, Sequence
 from itertools import combinations, combinations_with_replacement, islice
 
+import numpy as np
 from flint import fmpq, fmpq_mat, fmpz_mat
+from numpy.typing import NDArray
 
+from certify.algebra.numbers import to_float
 from certify.algebra.polynomials import combine, monomial
 from certify.kernel.polynomial import Monomial, Polynomial
 
@@ -53,6 +56,22 @@ class Span:
                 for s, t in ((1, 1), (1, -1), (-1, 1), (-1, -1)):
                     yield first * a + second * (b * s) + third * (c * t)
 
+    def rounded(self, bases: Sequence[Polynomial], largest: int) -> Iterator[Polynomial]:
+        """Near the directions of these members, with no larger coordinates in the basis."""
+        if self.basis and bases:
+            found = np.linalg.lstsq(self._floats(self.basis), self._floats(bases), rcond=None)[0]
+            found /= np.array([[to_float(_height(p))] for p in self.basis])
+            for column in found.T:
+                if 0 < (top := np.abs(column).max()) < np.inf:
+                    yield combine(map(int, np.rint(column / top * largest)), self.basis)
+
+    def _floats(self, members: Sequence[Polynomial]) -> NDArray[np.float64]:
+        """A column for each, whose largest entry is 1 in size."""
+        scaled = [p * (1 / _height(p)) for p in members]
+        return np.array(
+            [[to_float(p.terms.get(m, fmpq(0))) for p in scaled] for m in self.monomials]
+        )
+
     def _differences(self, count: int) -> Iterator[Polynomial]:
         """The members that are `count` monomials minus as many others."""
         alike: dict[tuple[int, ...], list[tuple[int, ...]]] = {}
@@ -66,3 +85,7 @@ class Span:
 
     def _terms(self, chosen: tuple[int, ...], sign: int) -> dict[Monomial, fmpq]:
         return {self.monomials[k]: fmpq(sign * chosen.count(k)) for k in chosen}
+
+
+def _height(polynomial: Polynomial) -> fmpq:
+    return max(map(abs, polynomial.terms.values()))

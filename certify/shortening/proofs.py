@@ -7,25 +7,28 @@ from contextlib import suppress
 
 from certify.kernel.check import Verified
 from certify.kernel.statement import Atom, Fact
-from certify.kernel.steps import Identity, Proof, Quotient, Root, Split, Step
+from certify.kernel.steps import Identity, Proof, Split, Step
 from certify.proof.lemmas import Derivation, Lemma, assemble
 from certify.proof.walk import all_steps, conclusions, mapped, subproofs
-from certify.render.prose.routine import is_routine
+from certify.render.prose.narrative import Narrator
 from certify.render.prose.wording import Wording, summands
 from certify.runtime.budget import Budget, OutOfTime
 from certify.shortening.squares import Rewriter
 
 
-class Shortener:
+def shortened(verified: Verified, budget: Budget) -> Proof:
     """The identities share the time. When it is up, the remaining ones stay as they are."""
+    narrator = Narrator(verified)
+    narrator.tell()
+    return _Shortener(narrator, budget).proof(narrator.proof, verified.problem.facts)
 
-    def __init__(self, verified: Verified, budget: Budget) -> None:
-        self.problem, self.budget = verified.problem, budget
-        steps = list(all_steps(verified.proof))
-        self.waiting = sum(map(_size, verified.proof))
-        definitions = [step for step in steps if isinstance(step, Root | Quotient)]
-        terms = [a for a in self.problem.auxiliaries.values() if a.op in ("inverse", "root")]
-        self.silent = {fact for x in (*definitions, *terms) for fact in x.facts()[-1:]}
+
+class _Shortener:
+    def __init__(self, narrator: Narrator, budget: Budget) -> None:
+        self.problem, self.budget = narrator.problem, budget
+        self.shown, self.silent = narrator.displayed, narrator.tautologies
+        identities = (s for s in all_steps(narrator.proof) if isinstance(s, Identity))
+        self.waiting = sum(_size(step) for step in identities if id(step) in self.shown)
 
     def proof(self, proof: Proof, facts: Sequence[Fact]) -> Proof:
         known, steps = list(facts), list[Step]()
@@ -36,10 +39,8 @@ class Shortener:
         return assemble(lemmas[:-1], (steps[-1],))
 
     def step(self, step: Step, known: Sequence[Fact]) -> Step:
-        if is_routine(step):
-            return step
         if isinstance(step, Identity):
-            return self.identity(step, known)
+            return self.identity(step, known) if id(step) in self.shown else step
         inner = iter([self.proof(p, [*known, *assumed]) for assumed, p in subproofs(step)])
         return mapped(step, lambda polynomial: polynomial, lambda _: next(inner))
 
@@ -61,10 +62,6 @@ class Shortener:
         return wording.size(wording.equation(terms, None))
 
 
-def _size(step: Step) -> int:
+def _size(identity: Identity) -> int:
     """Its share of the time."""
-    if is_routine(step):
-        return 0
-    if isinstance(step, Identity):
-        return 1 + sum(len(block.basis) for block in step.blocks)
-    return sum(_size(part) for _, inner in subproofs(step) for part in inner)
+    return 1 + sum(len(block.basis) for block in identity.blocks)

@@ -6,7 +6,7 @@ since the answers of the least cost are often not those with the smallest number
 
 from __future__ import annotations
 
-from collections.abc import Container, Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence, Set
 from itertools import islice, zip_longest
 from math import prod
 from typing import NamedTuple
@@ -28,7 +28,8 @@ from certify.runtime.budget import Budget
 from certify.shortening.dictionary import Span
 from certify.shortening.symmetry import Addend, Group
 
-_NEW_COLUMNS, _MOST_ENTRIES, _MOST_FACTORED = 900, 3_000_000, 30
+_NEW_COLUMNS, _MOST_ENTRIES, _MOST_FACTORED = 600, 3_000_000, 30
+_ROUNDINGS = (1, 2, 4, 10), (3, 6, 25), (5, 60)  # of the old squares, at each reach
 _PATIENCE = 4  # draws that bring nothing shorter
 Weights = dict[int, fmpq]
 Floats = NDArray[np.float64]
@@ -46,7 +47,7 @@ class Rewriter:
     `signs` are further facts to use, and the multiples of `silent` equations are not printed.
     """
 
-    def __init__(self, identity: Identity, signs: Sequence[Atom], silent: Container[Fact]) -> None:
+    def __init__(self, identity: Identity, signs: Sequence[Atom], silent: Set[Fact]) -> None:
         facts = [f for f in premises(identity) if isinstance(f, Atom) and f.relation != "!="]
         self.identity, self.silent, self.group = identity, silent, Group([*signs, *facts])
         self.columns: list[_Column] = []  # the first is the strict term
@@ -64,23 +65,29 @@ class Rewriter:
                 self.add([addend], budget)
         for multiplier, equation in self.identity.multiples:
             self.add((group.addend([equation], monomial(m)) for m in multiplier.terms), budget)
-        spans = {facts: Span(found) for facts, found in self.unrelated(bases).items()}
+        bases = self.unrelated(bases, budget)
+        spans = {facts: Span(found) for facts, found in bases.items()}
         for reach in (1, 2, 3):
-            lists = [[*islice(self.members(f, s, reach), _NEW_COLUMNS)] for f, s in spans.items()]
+            for facts, span in spans.items():
+                long = [base for base in bases[facts] if len(base.terms) > 2]
+                for largest in _ROUNDINGS[reach - 1]:
+                    self.add((group.addend(facts, p) for p in span.rounded(long, largest)), budget)
+            lists = [self.members(facts, span, reach) for facts, span in spans.items()]
             mixed = (addend for row in zip_longest(*lists) for addend in row if addend)
-            self.add(islice(mixed, _NEW_COLUMNS * 2), budget)
+            self.add(islice(mixed, _NEW_COLUMNS * reach), budget)
             yield from map(self.assembled, self.improvements(budget))
 
     def members(self, facts: tuple[Atom, ...], span: Span, reach: int) -> Iterator[Addend]:
         return (self.group.addend(facts, base) for base in span.members(reach))
 
     def unrelated(
-        self, bases: dict[tuple[Atom, ...], list[Polynomial]]
+        self, bases: dict[tuple[Atom, ...], list[Polynomial]], budget: Budget
     ) -> dict[tuple[Atom, ...], list[Polynomial]]:
         """One product of facts from each orbit, with the images of all the squares of the orbit."""
         kept: dict[tuple[Atom, ...], dict[Polynomial, None]] = {}
         for facts, found in bases.items():
             for base in found:
+                budget.check()
                 images = self.group.images(Addend(facts, base))
                 key = next((image.facts for image in images if image.facts in kept), facts)
                 kept.setdefault(key, {}).update({i.base: None for i in images if i.facts == key})

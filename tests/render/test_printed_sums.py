@@ -3,6 +3,7 @@ from reading_back import is_zero, read
 
 from certify.kernel.errors import Limits
 from certify.kernel.syntax import parse
+from certify.render.prose.grouping import grouped
 from certify.render.prose.sums import Sums, plain
 from certify.render.prose.tex import tex
 
@@ -51,3 +52,15 @@ def test_only_a_name_that_the_permutations_fix_stands_inside_a_sum():
 def test_tex_shows_the_range():
     node = short("k*(a-b)^2 + k*(b-c)^2 + k*(a-c)^2", "a b c k")
     assert tex(node) == r"\sum_{\mathrm{cyc}(a,b,c)} k\,(a - b)^{2}"
+
+
+def test_a_cyclic_product_reads_back():
+    term = "2*(a + 2*b)^2*(b + 2*c)^2*(c + 2*a)^2*(a + b)"
+    written = plain(short(term, "a b c"))
+    assert written == "2*prod_cyc((a + 2*b)^2)*(a + b)"
+    assert is_zero(read(written, "abc") - read(term, "abc"))
+
+
+def test_a_shared_square_is_written_once():
+    formula = parse("p = 2*a*(a - 2*b + c)^2 + b^2 + 4*b*c*(a - 2*b + c)^2", Limits())
+    assert plain(grouped(formula)) == "p = 2*(a - 2*b + c)^2*(a + 2*b*c) + b^2"

@@ -115,6 +115,7 @@ CALLS = {
     "MomentProblem.minimize": method("minimize", measures),
     "MomentProblem.maximize": method("maximize", measures),
     "SDP.solve": sdp,
+    "Certificate.shorten": lambda _: (certify.prove("x^2 + 1 >= x").certificate.shorten,),
 }
 FILES = {
     "prove": ("a.txt", lambda: f"prove {dense()} >= 0"),
@@ -165,7 +166,9 @@ def test_a_call_hands_over_before_any_long_work(name, tmp_path, request):
     except TimeoutError as error:
         said = str(error)
     assert time.process_time() - start < GENEROUS
-    assert "time" in said or "unknown" in said
+    assert (
+        "time" in said or "unknown" in said or name == "Certificate.shorten"
+    )  # it keeps its proof
 
 
 @pytest.mark.parametrize("command", FILES)

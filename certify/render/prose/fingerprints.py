@@ -32,6 +32,12 @@ class Fingerprint(Semantics[int]):
     ) -> None:
         self.renaming, self.names, self.salted = renaming, names, salted
         self.known: dict[str, int] = {}
+        self.seen: dict[int, tuple[Node, int]] = {}  # holding a node keeps its id in use
+
+    def value(self, node: Node) -> int:
+        if id(node) not in self.seen:
+            self.seen[id(node)] = node, super().value(node)
+        return self.seen[id(node)][1]
 
     def variable(self, name: str) -> int:
         if name not in self.known:

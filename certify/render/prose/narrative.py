@@ -17,6 +17,7 @@ from certify.kernel.syntax import COMPARISONS, Comparison, Node
 from certify.proof.walk import all_steps, needs, premises, subproofs
 from certify.render import trees
 from certify.render.prose import laws
+from certify.render.prose.grouping import grouped
 from certify.render.prose.likewise import Twins
 from certify.render.prose.rescaling import traced
 from certify.render.prose.routine import is_routine, tidied
@@ -60,7 +61,7 @@ class Narrator:
             for fact in problem.hypotheses
         }
         self.defining: dict[str, Fact] = {}
-        self.tautologies: set[Fact | None] = set()  # such as sqrt(x)^2 - x = 0
+        self.tautologies: set[Fact] = set()  # such as sqrt(x)^2 - x = 0
         for auxiliary in problem.auxiliaries.values():
             facts = auxiliary.facts()
             self.sources.update({fact: set() for fact in facts if fact not in self.sources})
@@ -108,7 +109,9 @@ class Narrator:
     def say(self, depth: int, *parts: str | Node, displayed: bool = False) -> None:
         if self.wording.unexplained and parts[-1] == ".":
             parts = (*parts[:-1], ",")
-        self.lines.append(Line(depth, tuple(map(self.shortest, parts)), displayed))
+        short = map(self.shortest, parts)
+        parts = tuple(grouped(x) if displayed and isinstance(x, Node) else x for x in short)
+        self.lines.append(Line(depth, parts, displayed))
         self.explain(depth + 2, "where")
 
     def shortest(self, part: str | Node) -> str | Node:
@@ -210,7 +213,8 @@ class Narrator:
         self.wording.values[step.name] = self.wording.name(term, "t") if is_named else term
         self.explain(depth, "Let")
         self.sources.update({fact: set() for fact in step.facts()})
-        self.tautologies.discard(self.defining.pop(step.name, None))  # of another branch
+        if step.name in self.defining:  # in another branch
+            self.tautologies.discard(self.defining.pop(step.name))
         if not (self.full or isinstance(step, Application)):
             self.tautologies.add(self.defining.setdefault(step.name, step.facts()[-1]))
 

@@ -10,7 +10,7 @@ from collections.abc import Container
 
 from flint import fmpq
 
-from certify.algebra.polynomials import factor
+from certify.algebra.polynomials import factor, primitive
 from certify.kernel.polynomial import Polynomial
 from certify.kernel.statement import Atom, Fact
 from certify.kernel.steps import Identity, Proof, Split
@@ -31,7 +31,8 @@ def traced(atom: Atom, proof: Proof, rests: Container[Fact]) -> list[Rescaling]:
             powers = found.powers.copy()
             unit = found.unit * _gather(old, source, powers, 1)
             unit /= _gather(new, step.atom.negation(), powers, -1)
-            found = Rescaling(source, unit, powers)
+            signs = {primitive(f.polynomial) for f in old.facts if ">" in f.relation}
+            found = Rescaling(source, unit, powers, found.positive | signs)
             if min(powers.values(), default=0) >= 0:
                 ways.append(found._replace(powers=+powers))
     return ways

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator, Mapping, Sequence
 from itertools import permutations
 from math import factorial
+from operator import is_
 
 from flint import fmpq
 
@@ -29,21 +30,28 @@ def is_sum(node: Node) -> bool:
 
 
 class _Plain(Canonical):
+    """It prints each node once, since the ways to write a sum share their terms."""
+
+    def __init__(self) -> None:
+        self.seen: dict[int, tuple[Node, Text]] = {}  # holding a node keeps its id in use
+
     def value(self, node: Node) -> Text:
-        if not is_sum(node):
-            return super().value(node)
+        if id(node) not in self.seen:
+            self.seen[id(node)] = node, self.big(node) if is_sum(node) else super().value(node)
+        return self.seen[id(node)][1]
+
+    def big(self, node: Node) -> Text:
         listed = ",".join(part.name for part in node.args[1:])
         sign = f"{node.name}[{listed}]" if listed else node.name
         return printed(f"{sign}({self.value(node.args[0]).text})", "variable")
+
+    def length(self, node: Node) -> int:
+        return len(self.text(node).text)
 
 
 def plain(node: Node) -> str:
     """Canonical text, but for its sums."""
     return _Plain().text(node).text
-
-
-def length(node: Node) -> int:
-    return len(plain(node))
 
 
 class Sums:
@@ -53,6 +61,7 @@ class Sums:
         self.order, self.names = _range(variables), names
         self.is_usual = self.order == family(variables)
         self.applies = 3 <= len(self.order) <= _MOST_VARIABLES
+        self.printer = _Plain()
         images = self.order, self.order[1:] + self.order[:1], self.order[1::-1] + self.order[2:]
         self.same, self.turned, self.swapped = (self.at(image, True) for image in images)
 
@@ -78,12 +87,17 @@ class Sums:
         seen = family({x.name for x in walk(short) if x.name and not x.args}.difference(self.names))
         return self._shortest(node, self.order) if 2 < len(seen) < len(self.order) else short
 
+    def size(self, node: Node) -> int:
+        return self.printer.length(self.shortest(node))
+
     def _shortest(self, node: Node, listed: list[str]) -> Node:
         if not node.args or is_sum(node):
             return node
-        inner = node._replace(args=tuple(self._shortest(part, listed) for part in node.args))
+        parts = tuple(self._shortest(part, listed) for part in node.args)
+        inner = node if all(map(is_, parts, node.args)) else node._replace(args=parts)
         if node.op not in ("+", "*") or len(node.args) < 3:
             return inner
+        length = self.printer.length
         gather = self._gathered if node.op == "+" else self._multiplied
         best = min(gather(node.args, inner.args, listed), key=length, default=None)
         return best if best and length(best) + _GAIN <= length(inner) else inner

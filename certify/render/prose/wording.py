@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Sequence
-from functools import cache, cached_property
+from functools import cache
 from itertools import chain, count
 from typing import NamedTuple
 
@@ -20,7 +20,7 @@ from certify.proof.walk import all_steps, premises
 from certify.render import trees
 from certify.render.blocks import common_unit, squares
 from certify.render.prose.routine import is_routine
-from certify.render.prose.sums import Sums, length
+from certify.render.prose.sums import Sums
 from certify.terms.trees import TRUE, joined, mirrored, number, unparse, walk
 
 _LONG_TERM = 40  # characters: a longer fact gets a name
@@ -46,6 +46,7 @@ class Rescaling(NamedTuple):
     source: Atom
     unit: fmpq
     powers: Counter[Polynomial]
+    positive: frozenset[Polynomial] = frozenset()  # 3 - a*b, where the base is a*b - 3
 
 
 def summands(identity: Identity) -> list[Summand]:
@@ -62,7 +63,7 @@ class Wording:
     """Keeps the terms that auxiliary variables stand for, and the names given to long terms."""
 
     def __init__(self, problem: Problem, proof: Proof) -> None:
-        self.problem, self.proof = problem, proof
+        self.problem = problem
         self.names: dict[Node, Node] = {}
         self.meanings: dict[str, Node] = {}  # of the names
         self.sums = Sums(list(problem.variables), self.meanings)
@@ -97,14 +98,8 @@ class Wording:
                 node = _difference(*sides[::order])
                 self.written[primitive(polynomial)] = content(polynomial), node
 
-    @cached_property
-    def positive(self) -> set[Polynomial]:
-        """Those that the proof takes to be positive, or at least 0."""
-        facts = {fact for step in all_steps(self.proof) for fact in premises(step)}
-        return {primitive(f.polynomial) for f in facts if isinstance(f, Atom) and ">" in f.relation}
-
     def size(self, node: Node) -> int:
-        return length(self.sums.shortest(node))
+        return self.sums.size(node)
 
     def remember(self, node: Node) -> None:
         polynomial = self.problem.term(node)
@@ -251,7 +246,7 @@ class Wording:
         unit, node = self.term(-way.source.polynomial)
         unit, factors = unit * way.unit, []
         for base, power in way.powers.items():
-            flips = primitive(-base) in self.positive
+            flips = primitive(-base) in way.positive
             scale, term = self.term(-base if flips else base)
             unit *= (-scale if flips else scale) ** power
             factors.append((term, power))
