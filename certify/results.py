@@ -61,11 +61,11 @@ class Result:
         """With None a notebook shows the text instead, where reasons and warnings read best."""
         if self.warnings or self.notes or self.status is Status.UNKNOWN:
             return None
-        if self.certificate is not None:
-            return self.certificate._repr_latex_()
         from certify.render.prose.narrative import Line
-        from certify.render.prose.notebook import typeset
+        from certify.render.prose.notebook import render, typeset
 
+        if self.certificate is not None:
+            return render(self.certificate._verified(), self._equality())
         with suppress(InputError):  # a CRootOf has no canonical form
             values = [f"{x} = {exact_text(v)}" for x, v in (self.counterexample or {}).items()]
             point = [Line(1, (parse(value, Limits()),)) for value in values]
@@ -73,13 +73,19 @@ class Result:
             return typeset(Problem(self.statement, Limits()), "Refuted", [heading, *point])
         return None
 
+    def _equality(self) -> list[str]:
+        from certify.render.prose.equality import remark
+
+        found = self.certificate and remark(self.certificate._verified().problem)
+        return [found] if found else []
+
     def __str__(self) -> str:
         lines = [f"{self.status}: {brief(self.statement.prove, _WIDTH)}"]
         lines += listing("  given ", self.statement.given)
         lines += listing("  where ", self.side_conditions)
         lines += listing("  note: ", self.notes)
         if self.certificate is not None:
-            lines += ["", self.certificate.summary()]
+            lines += ["", self.certificate.summary(), *self._equality()]
         if self.counterexample is not None:
             lines.append(f"counterexample: {point_text(self.counterexample)}")
             lines += listing("  ", self.sides)

@@ -51,5 +51,5 @@ def test_names_that_would_look_alike_are_told_apart():
 
 def test_a_notebook_gets_short_proofs_and_outlines_of_long_ones():
     short = certificate("disc")._repr_latex_()
-    assert short.startswith("$$") and r"\frac{1}{2}\,(x + y)^{2}" in short
+    assert short.startswith("$$") and "1 + (x + y)^{2}" in short
     assert "The proof has 40 identities" in certificate("chain")._repr_latex_()

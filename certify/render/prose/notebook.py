@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
+
 from certify.kernel.check import Verified
 from certify.kernel.errors import bounded_stack
 from certify.kernel.statement import Problem
@@ -15,11 +17,11 @@ _LONGEST_STATEMENT = 3000  # characters
 
 
 @bounded_stack()
-def render(verified: Verified) -> str:
+def render(verified: Verified, remarks: Sequence[str] = ()) -> str:
     """The theorem, and its proof if that is short."""
     problem = verified.problem
     proof = short_proof(verified) or [Line(0, (outline(verified),))]
-    return typeset(problem, "Theorem", [Line(0, ()), *proof])
+    return typeset(problem, "Theorem", [Line(0, ()), *proof, *(Line(0, (x,)) for x in remarks)])
 
 
 def typeset(problem: Problem, title: str, lines: list[Line]) -> str:
@@ -34,7 +36,12 @@ def typeset(problem: Problem, title: str, lines: list[Line]) -> str:
         if line.displayed and isinstance(parts[0], Node):
             table += [rf"{margin}\displaystyle {row}" for row in rows(line, parts[0])]
         else:
-            words = (rf"\text{{{part}}}" if isinstance(part, str) else tex(part) for part in parts)
+            words = (_text(part) if isinstance(part, str) else tex(part) for part in parts)
             table.append(margin + " ".join(words))
     body = " \\\\\n".join(table).replace(r"\allowbreak ", "")
     return f"$$\\begin{{array}}{{l}}\n{body}\n\\end{{array}}$$"
+
+
+def _text(words: str) -> str:
+    """Words may name a variable, and an underscore is no text in TeX."""
+    return r"\_".join(rf"\text{{{part}}}" for part in words.split("_"))
