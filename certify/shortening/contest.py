@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from contextlib import suppress
 
 from certify.kernel.check import Verified, refute
-from certify.kernel.errors import InvalidCertificate, LimitError
+from certify.kernel.errors import InvalidCertificate, LimitError, bounded_stack
 from certify.kernel.statement import Problem
 from certify.kernel.steps import Proof
 from certify.proof.writer import encode
@@ -27,38 +27,42 @@ _PROMISING = 2  # times the best length, up to which another proof is shortened 
 
 def shortest(verified: Verified, budget: Budget) -> object:
     """The best proof as JSON, which the kernel has accepted, or None. Each is offered in turn."""
-    contest = _Contest(verified, budget)
-    contest.enter(shortened(verified, budget.share(0.6)))
-    for proof in _other_proofs(verified.problem, budget) if contest.least > _SHORT else ():
-        if other := contest.enter(proof):
-            contest.enter(shortened(other, budget.share(0.6)))
+    contest = _Contest(verified.problem, budget)
+    with suppress(LimitError), bounded_stack():
+        narrator, contest.least = _told(verified)
+        contest.seen.add(contest.least)
+        contest.enter(shortened(narrator, budget.share(0.75)))
+        for proof in _other_proofs(verified.problem, budget) if contest.least > _SHORT else ():
+            if other := contest.enter(proof):
+                contest.enter(shortened(other, budget.share(0.6)))
     return contest.best
 
 
 class _Contest:
-    def __init__(self, verified: Verified, budget: Budget) -> None:
-        self.problem, self.budget = verified.problem, budget
+    def __init__(self, problem: Problem, budget: Budget) -> None:
+        self.problem, self.budget = problem, budget
         self.best: object = None
-        self.least = _length(verified)
-        self.seen = {self.least}
+        self.least = 0
+        self.seen: set[int] = set()  # lengths
 
-    def enter(self, proof: Proof) -> Verified | None:
-        """The proof as checked, if it is new and may be worth more work."""
+    def enter(self, proof: Proof) -> Narrator | None:
+        """The proof as it was told, if it is new and may be worth more work."""
         data = encode(proof, self.problem.facts)
         try:
-            verified = refute(self.problem, data)
+            narrator, length = _told(refute(self.problem, data))
         except (InvalidCertificate, LimitError):  # it may exceed a limit that the original keeps
             return None
-        if (length := _length(verified)) < self.least:
+        if length < self.least:
             self.best, self.least = data, length
             self.budget.offer(data)
         is_promising = length not in self.seen and length < _PROMISING * self.least
         self.seen.add(length)
-        return verified if is_promising else None
+        return narrator if is_promising else None
 
 
-def _length(verified: Verified) -> int:
-    return len(text.typeset(Narrator(verified).tell()))
+def _told(verified: Verified) -> tuple[Narrator, int]:
+    narrator = Narrator(verified)
+    return narrator, len(text.typeset(narrator.tell()))
 
 
 def _other_proofs(problem: Problem, budget: Budget) -> Iterator[Proof]:
@@ -68,7 +72,8 @@ def _other_proofs(problem: Problem, budget: Budget) -> Iterator[Proof]:
     for strategy in STRATEGIES[Stage.WRITTEN]:
         if strategy.delay is Turn.ALONE or budget.remaining() <= 0:
             continue
-        context = Context(budget.share(0.5), Options(), problem.limits, refutation.refute, problem)
+        share = budget.share(0.5).muted()  # what a search offers is no proof
+        context = Context(share, Options(), problem.limits, refutation.refute, problem)
         site = Site(Branch(problem.facts, problem.negated_claim[0]), context)
         with suppress(OutOfTime, LimitError):
             if not (site.branch.ors or site.branch.refutation) and strategy.guard(site):

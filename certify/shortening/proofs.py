@@ -5,7 +5,6 @@ from __future__ import annotations
 from collections.abc import Sequence
 from contextlib import suppress
 
-from certify.kernel.check import Verified
 from certify.kernel.statement import Atom, Fact
 from certify.kernel.steps import Identity, Proof, Split, Step
 from certify.proof.lemmas import Derivation, Lemma, assemble
@@ -15,12 +14,12 @@ from certify.render.prose.wording import Wording, summands
 from certify.runtime.budget import Budget, OutOfTime
 from certify.shortening.squares import Rewriter
 
+_MOST_COMPARED = 100  # squares: for more, printing the rivals would take the search's time
 
-def shortened(verified: Verified, budget: Budget) -> Proof:
-    """The identities share the time. When it is up, the remaining ones stay as they are."""
-    narrator = Narrator(verified)
-    narrator.tell()
-    return _Shortener(narrator, budget).proof(narrator.proof, verified.problem.facts)
+
+def shortened(narrator: Narrator, budget: Budget) -> Proof:
+    """The identities that it has told share the time. Then the remaining ones stay as they are."""
+    return _Shortener(narrator, budget).proof(narrator.proof, narrator.problem.facts)
 
 
 class _Shortener:
@@ -54,7 +53,9 @@ class _Shortener:
             budget.check()
             for other in Rewriter(identity, signs, self.silent).identities(budget):
                 found = [*found[-2:], other]
-        return min([*found, identity], key=self.length) if found else identity
+        if not found or _size(identity) > _MOST_COMPARED:
+            return found[-1] if found else identity
+        return min([*found, identity], key=self.length)
 
     def length(self, identity: Identity) -> int:
         wording = Wording(self.problem, ())

@@ -29,7 +29,7 @@ from certify.shortening.dictionary import Span
 from certify.shortening.symmetry import Addend, Group
 
 _NEW_COLUMNS, _MOST_ENTRIES, _MOST_FACTORED = 600, 3_000_000, 30
-_ROUNDINGS = (1, 2, 4, 10), (3, 6, 25), (5, 60)  # of the old squares, at each reach
+_ROUNDINGS = (2, 4, 10), (1, 3, 6, 25), (5, 60)  # of the old squares, at each reach
 _PATIENCE = 4  # draws that bring nothing shorter
 Weights = dict[int, fmpq]
 Floats = NDArray[np.float64]
@@ -57,6 +57,8 @@ class Rewriter:
 
     def identities(self, budget: Budget) -> Iterator[Identity]:
         """Each is likely to be shorter than those before."""
+        if not Product(UNIT, self.identity.strict).value():
+            return
         group, bases = self.group, dict[tuple[Atom, ...], list[Polynomial]]()
         for block in (Product(UNIT, self.identity.strict).block(), *self.identity.blocks):
             for _, base in squares(block):
@@ -120,7 +122,7 @@ class Rewriter:
     def improvements(self, budget: Budget) -> Iterator[Weights]:
         monomials = dict.fromkeys(m for column in self.columns for m in column.sums)
         rows = {m: k for k, m in enumerate(monomials)}
-        if not 0 < len(rows) * len(self.columns) <= _MOST_ENTRIES:
+        if len(self.columns) < 2 or len(rows) * len(self.columns) > _MOST_ENTRIES:
             return
         matrix = np.zeros((len(rows), len(self.columns)))
         for k, column in enumerate(self.columns):

@@ -1,4 +1,5 @@
 import re
+from types import SimpleNamespace
 
 import pytest
 from handmade import BUILDERS, certificate
@@ -6,6 +7,9 @@ from reading_back import displays_that_hold
 
 import certify
 from certify.cli import main
+from certify.kernel.errors import Limits
+from certify.runtime.budget import Budget
+from certify.shortening.contest import shortest
 
 THREE, FOUR = "a, b, c >= 0", "a, b, c, d >= 0"
 CLASSICS = {
@@ -54,6 +58,16 @@ def test_without_time_the_proof_stays():
     assert old.shorten(1e-9) is old
     with pytest.raises(certify.InputError, match="positive number"):
         old.shorten(0)
+
+
+def test_all_that_is_offered_for_a_sudden_stop_is_a_shorter_proof():
+    offers = []
+    monitor = SimpleNamespace(tick=lambda heavy: None, report=len, offer=offers.append)
+    old = certify.prove("sum_cyc(a/sqrt(a^2 + 8*b*c)) >= 1", "a, b, c > 0").certificate
+    best = shortest(old._verified(), Budget(30, monitor))
+    assert offers[-1] == best
+    for proof in offers:
+        assert len(str(certify.Certificate(old.statement, proof, Limits()))) < len(str(old))
 
 
 def test_the_commands_shorten(tmp_path, capsys):
