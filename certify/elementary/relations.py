@@ -12,13 +12,12 @@ from flint import fmpq, fmpq_mat
 from certify.algebra.polynomials import factor, leading, monomial
 from certify.elementary import identities
 from certify.elementary.derivation import Derivation, all_atoms, atoms_of
-from certify.elementary.evidence import Evidence, Rewrite, given, rewritten
+from certify.elementary.evidence import Evidence, Rewrite, contradiction, given, rewritten
 from certify.elementary.identities import HALF
 from certify.kernel.elementary import LAWS, Application
 from certify.kernel.polynomial import ONE, Polynomial
 from certify.kernel.statement import Atom, Or, Problem
 from certify.kernel.steps import Cases, Proof
-from certify.proof.lemmas import clash
 from certify.search.branch import Branch
 
 _MOST_FACTORS = 16  # in one expansion
@@ -233,6 +232,5 @@ class Relations:
 
 
 def _between(either: Or) -> Proof:
-    *ends, sign = (atoms_of(case)[0] for case in either.cases)
-    branches = [clash(end.negation(), end) for end in ends]
-    return (Cases(either, (*branches, clash(sign, sign.negation()))),)
+    atoms = [atoms_of(case)[0] for case in either.cases]
+    return (Cases(either, tuple(contradiction(given(a) + given(a.negation())) for a in atoms)),)

@@ -19,6 +19,7 @@ CLAIMS = {
     "Taylor": ([], "exp(x) >= 1 + {}*x", "1", "1.001"),
     "tangent at 1": (["x > 0"], "log(x) <= x - {}", "1", "1.001"),
     "double angle": ([], "cos(2*x) = 1 - {}*sin(x)^2", "2", "1"),
+    "the angle 0": (["x >= 1"], "cos(x - x)*exp(x) >= {}*x", "2", "3"),
     "reflection": ([], "sin(pi/2 - x) = {}*cos(x)", "1", "-1"),
     "product of exponentials": ([], "exp(2*x - y)*exp(y) = exp(x)^{}", "2", "3"),
     "sum of logarithms": (["x > 0", "y > 0"], "log(4*x/y) = log(x) - log(y) + {}*log(2)", "2", "1"),
