@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Mapping, Sequence
-from itertools import permutations
+from itertools import islice, permutations
 from math import factorial
 from operator import is_
 
@@ -18,6 +18,7 @@ from certify.terms.infix import Canonical, Text, printed
 from certify.terms.trees import joined, walk
 
 _MOST_VARIABLES, _MOST_PERMUTED = 8, 4
+_MOST_NODES = 200_000  # nobody reads more, and gathering them would treble the time to print
 _GAIN = 8  # characters that a sum sign must save
 
 
@@ -81,7 +82,7 @@ class Sums:
 
         The range is listed unless it is the usual one, or if the formula alone suggests another.
         """
-        if not self.applies:
+        if not self.applies or _is_vast(node):
             return node
         short = self._shortest(node, [] if self.is_usual else self.order)
         seen = family({x.name for x in walk(short) if x.name and not x.args}.difference(self.names))
@@ -139,6 +140,10 @@ class Sums:
                 body = trees.led([trees.product(w / unit, factors) for w, factors in terms])
                 whole = trees.product(unit, [Node("variable", (body, *variables), name)])
                 yield trees.led([whole, *rest])
+
+
+def _is_vast(node: Node) -> bool:
+    return next(islice(walk(node), _MOST_NODES, None), None) is not None
 
 
 def _range(variables: Sequence[str]) -> list[str]:

@@ -230,16 +230,17 @@ class Wording:
         weights = self.collected([t._replace(facts=_without(t.facts, pivot)) for t in left])
         unit = common_unit(weights.values())
         side, (scale, goal) = _total(weights, unit), self.term(-pivot.polynomial)
-        if side == number(1) and _parts(goal) == _parts(_total(right, unit * scale)):
+        is_read = len(right) <= _FACTORED_SQUARES
+        if is_read and side == number(1) and _parts(goal) == _parts(_total(right, unit * scale)):
             return Node("=", (goal, goal))
         goals = [(scale, self.names.get(goal, goal)), *map(self.rescaled, ways)]
         scale, goal = min(goals, key=lambda way: self.size(way[1]))
-        whole = (common_unit(right.values()) / (unit * scale)).q  # clears the right side
+        whole = (common_unit(right.values()) / (unit * scale)).q if is_read else 1
         forms = [
             Node("=", (_scaled(k, side, goal), _total(right, unit * scale / k)))
             for k in dict.fromkeys([fmpq(1), fmpq(whole)])
         ]
-        return min(forms, key=self.size) if len(right) <= _FACTORED_SQUARES else forms[0]
+        return min(forms, key=self.size) if is_read else forms[0]
 
     def rescaled(self, way: Rescaling) -> tuple[fmpq, Node]:
         """Minus its value, as a positive constant times a term."""
