@@ -60,6 +60,9 @@ class Node(NamedTuple):
     name: str = ""
     number: fmpq = fmpq(0)
 
+    def __hash__(self) -> int:
+        return hash((self.op, self.args, self.name, self.number.p))  # flint hashes fractions slowly
+
 
 @bounded_stack()
 def parse(text: str, limits: Limits) -> Node:

@@ -6,7 +6,6 @@ from fractions import Fraction
 
 from flint import fmpq
 
-
 TEN = fmpq(10)
 
 

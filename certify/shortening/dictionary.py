@@ -16,7 +16,7 @@ from certify.kernel.polynomial import Monomial, Polynomial
 _MOST_MONOMIALS, _MOST_SUMS = 90, 3000
 
 
-class Span:
+class GramRange:
     """The squares of a Gram matrix lie in its range, and so do those of any other like it."""
 
     def __init__(self, bases: Sequence[Polynomial]) -> None:

@@ -12,7 +12,7 @@ from certify.proof.walk import all_steps, conclusions, mapped, subproofs
 from certify.render.prose.narrative import Narrator
 from certify.render.prose.wording import Wording, summands
 from certify.runtime.budget import Budget, OutOfTime
-from certify.shortening.squares import Rewriter
+from certify.shortening.squares import Sparsifier
 
 _MOST_COMPARED = 100  # squares: for more, printing the rivals would take the search's time
 
@@ -51,7 +51,7 @@ class _Shortener:
         self.waiting -= _size(identity)
         with suppress(OutOfTime):
             budget.check()
-            for other in Rewriter(identity, signs, self.silent).identities(budget):
+            for other in Sparsifier(identity, signs, self.silent).identities(budget):
                 found = [*found[-2:], other]
         if not found or _size(identity) > _MOST_COMPARED:
             return found[-1] if found else identity

@@ -25,8 +25,8 @@ from certify.proof.lemmas import UNIT, Product, merged, ratio
 from certify.proof.walk import premises
 from certify.render.blocks import common_unit, squares
 from certify.runtime.budget import Budget
-from certify.shortening.dictionary import Span
-from certify.shortening.symmetry import Addend, Group
+from certify.shortening.dictionary import GramRange
+from certify.shortening.symmetry import Addend, Stabiliser
 
 _NEW_COLUMNS, _MOST_ENTRIES, _MOST_FACTORED = 600, 3_000_000, 30
 _ROUNDINGS = (2, 4, 10), (1, 3, 6, 25), (5, 60)  # of the old squares, at each reach
@@ -41,7 +41,7 @@ class _Column(NamedTuple):
     length: float  # roughly, in characters
 
 
-class Rewriter:
+class Sparsifier:
     """Finds other identities with the same strict term.
 
     `signs` are further facts to use, and the multiples of `silent` equations are not printed.
@@ -49,7 +49,7 @@ class Rewriter:
 
     def __init__(self, identity: Identity, signs: Sequence[Atom], silent: Set[Fact]) -> None:
         facts = [f for f in premises(identity) if isinstance(f, Atom) and f.relation != "!="]
-        self.identity, self.silent, self.group = identity, silent, Group([*signs, *facts])
+        self.identity, self.silent, self.group = identity, silent, Stabiliser([*signs, *facts])
         self.columns: list[_Column] = []  # the first is the strict term
         self.places: dict[object, int] = {}  # by the direction of a column
         self.seen: set[Addend] = set()
@@ -68,7 +68,7 @@ class Rewriter:
         for multiplier, equation in self.identity.multiples:
             self.add((group.addend([equation], monomial(m)) for m in multiplier.terms), budget)
         bases = self.unrelated(bases, budget)
-        spans = {facts: Span(found) for facts, found in bases.items()}
+        spans = {facts: GramRange(found) for facts, found in bases.items()}
         for reach in (1, 2, 3):
             for facts, span in spans.items():
                 long = [base for base in bases[facts] if len(base.terms) > 2]
@@ -79,7 +79,7 @@ class Rewriter:
             self.add(islice(mixed, _NEW_COLUMNS * reach), budget)
             yield from map(self.assembled, self.improvements(budget))
 
-    def members(self, facts: tuple[Atom, ...], span: Span, reach: int) -> Iterator[Addend]:
+    def members(self, facts: tuple[Atom, ...], span: GramRange, reach: int) -> Iterator[Addend]:
         return (self.group.addend(facts, base) for base in span.members(reach))
 
     def unrelated(

@@ -38,7 +38,7 @@ class Addend(NamedTuple):
         return multiply([*factors, self.base if self.is_multiple() else self.base * self.base])
 
 
-class Group:
+class Stabiliser:
     """The permutations of the variables that take some facts to each other."""
 
     def __init__(self, facts: Iterable[Atom]) -> None:

@@ -98,7 +98,7 @@ def _link(part: Text, opposite: Op, sign: str, opposite_sign: str, floor: int) -
     return f"{sign}({text})" if text[0] == "-" else sign + text
 
 
-class Canonical(Infix):
+class CanonicalPrinter(Infix):
     """The text from which the kernel's parser gives the same tree back."""
 
     def number(self, value: fmpq) -> Text:
@@ -122,7 +122,7 @@ class Canonical(Infix):
         return printed(f"{function}({', '.join([part.text for part in parts])})", function, parts)
 
 
-CANONICAL = Canonical()
+CANONICAL = CanonicalPrinter()
 
 
 def _digits(value: fmpq) -> str:

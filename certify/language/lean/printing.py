@@ -7,7 +7,7 @@ from collections.abc import Mapping
 from flint import fmpq
 
 from certify.kernel.syntax import Function, Node
-from certify.terms.infix import ATOM, Canonical, Text, printed
+from certify.terms.infix import ATOM, CanonicalPrinter, Text, printed
 from certify.terms.trees import is_constant
 
 
@@ -15,7 +15,7 @@ def lean_name(function: Function) -> str:
     return f"arc{function[1:]}" if function in ("asin", "acos", "atan") else function
 
 
-class LeanText(Canonical):
+class LeanText(CanonicalPrinter):
     times, over = " * ", " / "
     spellings = {">=": "≥", "<=": "≤", "!=": "≠", "and": "∧", "or": "∨", "not": "¬"}
 

@@ -21,7 +21,7 @@ from certify.render.prose.grouping import grouped
 from certify.render.prose.likewise import Twins
 from certify.render.prose.rescaling import traced
 from certify.render.prose.routine import is_routine, tidied
-from certify.render.prose.wording import Rescaling, Summand, Wording, summands
+from certify.render.prose.wording import Rescaling, WeightedSquare, Wording, summands
 from certify.terms.trees import number, opposite, unparse
 
 _GIVENS, _CLEARING, _SUBSTITUTING = -1, -2, -3  # sources of a fact, beside the labels of lines
@@ -247,7 +247,7 @@ class Narrator:
     def origins(self, step: Step) -> set[int]:
         return set().union(*(self.sources.get(fact, ()) for fact in needs((step,))))
 
-    def terms(self, identity: Identity) -> list[Summand]:
+    def terms(self, identity: Identity) -> list[WeightedSquare]:
         return [term for term in summands(identity) if self.tautologies.isdisjoint(term.facts)]
 
     def solved(

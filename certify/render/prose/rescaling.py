@@ -15,7 +15,7 @@ from certify.kernel.polynomial import Polynomial
 from certify.kernel.statement import Atom, Fact
 from certify.kernel.steps import Identity, Proof, Split
 from certify.proof.walk import needs
-from certify.render.prose.wording import Rescaling, Summand, summands
+from certify.render.prose.wording import Rescaling, WeightedSquare, summands
 
 _MOST_FACTORED = 100  # terms
 
@@ -38,7 +38,9 @@ def traced(atom: Atom, proof: Proof, rests: Container[Fact]) -> list[Rescaling]:
     return ways
 
 
-def _sides(step: Split, rests: Container[Fact]) -> tuple[Summand, Summand, Atom] | None:
+def _sides(
+    step: Split, rests: Container[Fact]
+) -> tuple[WeightedSquare, WeightedSquare, Atom] | None:
     """The two terms of a lemma that only rescales, and the fact that it starts from."""
     last, negation = step.otherwise[-1], step.atom.negation()
     if not isinstance(last, Identity):
@@ -54,7 +56,7 @@ def _sides(step: Split, rests: Container[Fact]) -> tuple[Summand, Summand, Atom]
     return source and (terms[0], terms[1], source)
 
 
-def _gather(term: Summand, without: Atom, powers: Counter[Polynomial], sign: int) -> fmpq:
+def _gather(term: WeightedSquare, without: Atom, powers: Counter[Polynomial], sign: int) -> fmpq:
     """Count the factors of the term, but for one fact, and return its constant."""
     facts, unit = list(term.facts), term.weight
     facts.remove(without)

@@ -14,7 +14,7 @@ from certify.language.names import family
 from certify.render import trees
 from certify.render.blocks import common_unit
 from certify.render.prose.fingerprints import Fingerprint
-from certify.terms.infix import Canonical, Text, printed
+from certify.terms.infix import CanonicalPrinter, Text, printed
 from certify.terms.trees import joined, walk
 
 _MOST_VARIABLES, _MOST_PERMUTED = 8, 4
@@ -30,7 +30,7 @@ def is_sum(node: Node) -> bool:
     return node.op == "variable" and bool(node.args)
 
 
-class _Plain(Canonical):
+class _Plain(CanonicalPrinter):
     """It prints each node once, since the ways to write a sum share their terms."""
 
     def __init__(self) -> None:

@@ -31,7 +31,7 @@ _FACTORED_TERMS, _FACTORED_DEGREE, _FACTORED_VARIABLES = 100, 24, 12
 _FACTORED_SQUARES = 300  # nobody reads a longer identity square by square
 
 
-class Summand(NamedTuple):
+class WeightedSquare(NamedTuple):
     """weight * facts * base^exponent"""
 
     weight: fmpq
@@ -49,14 +49,16 @@ class Rescaling(NamedTuple):
     positive: frozenset[Polynomial] = frozenset()  # 3 - a*b, where the base is a*b - 3
 
 
-def summands(identity: Identity) -> list[Summand]:
+def summands(identity: Identity) -> list[WeightedSquare]:
     """The strict term first. A "!=" fact is listed twice, since it is squared."""
     strict = [atom for atom in identity.strict for _ in range(1 + (atom.relation == "!="))]
-    terms = [Summand(identity.weight, tuple(strict))]
+    terms = [WeightedSquare(identity.weight, tuple(strict))]
     terms += [
-        Summand(w, block.facts, base) for block in identity.blocks for w, base in squares(block)
+        WeightedSquare(w, block.facts, base)
+        for block in identity.blocks
+        for w, base in squares(block)
     ]
-    return terms + [Summand(fmpq(1), (fact,), m, 1) for m, fact in identity.multiples if m]
+    return terms + [WeightedSquare(fmpq(1), (fact,), m, 1) for m, fact in identity.multiples if m]
 
 
 class Wording:
@@ -214,7 +216,7 @@ class Wording:
         return joined("and", list(map(self.formula, facts))) if facts else TRUE
 
     def equation(
-        self, terms: list[Summand], pivot: Atom | None, ways: Sequence[Rescaling] = ()
+        self, terms: list[WeightedSquare], pivot: Atom | None, ways: Sequence[Rescaling] = ()
     ) -> Node:
         """The terms add up to 0. Move those that are odd in the pivot, or else the first, left.
 
@@ -256,7 +258,7 @@ class Wording:
         )
         return abs(unit), trees.total([whole])
 
-    def collected(self, terms: list[Summand]) -> dict[Node, fmpq]:
+    def collected(self, terms: list[WeightedSquare]) -> dict[Node, fmpq]:
         """The weight of each product."""
 
         @cache

@@ -36,26 +36,26 @@ def refutation(
     variables: Sequence[str], inverses: Iterable[Auxiliary], facts: Iterable[Fact], proof: Proof
 ) -> list[str]:
     """The lines of the term. `proof` refutes the `facts` and the `inversion` of each inverse."""
-    scope, lines = _Scope({name: i for i, name in enumerate(variables)}, 0, Places()), []
+    scope, lines = _Levels({name: i for i, name in enumerate(variables)}, 0, Places()), []
     for inverse in inverses:
         lines.append(f".invert {scope.ratio(inverse.args[0])} <|")
         scope = scope.defining(inverse.name, [inversion(inverse)])
     return [*lines, ".deny <|", *_branch(proof, scope.child(facts))]
 
 
-class _Scope(NamedTuple):
+class _Levels(NamedTuple):
     """The checker calls the latest variable x₀, so a level is a number plus the `depth`."""
 
     numbers: Mapping[str, int]
     depth: int
     places: Places
 
-    def child(self, facts: Iterable[Fact]) -> _Scope:
+    def child(self, facts: Iterable[Fact]) -> _Levels:
         return self._replace(places=self.places.child(facts))
 
-    def defining(self, name: str, facts: Iterable[Fact]) -> _Scope:
+    def defining(self, name: str, facts: Iterable[Fact]) -> _Levels:
         numbers = {**self.numbers, name: -self.depth - 1}
-        return _Scope(numbers, self.depth + 1, self.places.child(facts))
+        return _Levels(numbers, self.depth + 1, self.places.child(facts))
 
     def age(self, fact: Fact) -> int:
         return self.places.count - 1 - self.places.of[fact]
@@ -73,7 +73,7 @@ class _Scope(NamedTuple):
         return f"(.over {self.polynomial(polynomial * fmpq(below))} {below - 1})"
 
 
-def _branch(proof: Proof, scope: _Scope) -> list[str]:
+def _branch(proof: Proof, scope: _Levels) -> list[str]:
     lines, waiting = [], list(reversed(proof))
     while waiting:
         match step := waiting.pop():
@@ -100,7 +100,7 @@ def _branch(proof: Proof, scope: _Scope) -> list[str]:
     return lines
 
 
-def _all_but_the_last_case(step: Cases, scope: _Scope) -> list[str]:
+def _all_but_the_last_case(step: Cases, scope: _Levels) -> list[str]:
     lines, cases = [], step.fact.cases
     for i, proof in enumerate(step.branches[:-1]):
         head = f".cases {scope.age(Or(cases[i:]))}"
@@ -114,7 +114,7 @@ def _first(head: str, inner: list[str]) -> list[str]:
     return [f"{head} (", *indented([*inner[:-1], f"{inner[-1]}) <|"])]
 
 
-def _identity(step: Identity, scope: _Scope) -> list[str]:
+def _identity(step: Identity, scope: _Levels) -> list[str]:
     summands = [
         f".block {scope.ages(block.facts)} {block.scale} {_squares(block, scope)}"
         for block in step.blocks
@@ -126,7 +126,7 @@ def _identity(step: Identity, scope: _Scope) -> list[str]:
     return [head, *indented([*(f"{summand}," for summand in summands[:-1]), summands[-1] + "]"])]
 
 
-def _squares(block: Block, scope: _Scope) -> str:
+def _squares(block: Block, scope: _Levels) -> str:
     """Polynomials that share their monomials are cheaper to square as linear forms."""
     monomials = list(dict.fromkeys(m for element in block.basis for m in element.terms))
     if sum(len(element.terms) for element in block.basis) > 2 * len(monomials):
