@@ -9,6 +9,7 @@ import pytest
 import certify
 from certify.elementary import search
 from certify.kernel.statement import Problem, Statement
+from certify.proof.conditions import side_conditions
 from certify.runtime.budget import Budget
 from certify.search import refutation
 from certify.search.schedule import Context, Options, capped, run
@@ -111,11 +112,11 @@ def test_a_trap_is_not_proved(given, claim):
     ],
 )
 def test_a_domain_is_a_side_condition(claim, conditions):
-    assert list(certify.prove(claim, time_limit=1).side_conditions) == conditions
+    assert side_conditions(Problem(Statement((), claim), certify.Limits())) == conditions
 
 
 def test_a_negative_base_of_a_real_power_leaves_no_point():
-    assert "leaves no point" in certify.prove("(-2)^x > 5", time_limit=1).warnings[0]
+    assert "leaves no point" in certify.prove("(-2)^x > 5").warnings[0]
 
 
 def test_a_proof_names_its_bounds():
