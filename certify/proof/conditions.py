@@ -47,8 +47,13 @@ def side_conditions(problem: Problem) -> list[str]:
 
 def warnings(problem: Problem) -> list[str]:
     """Where a side condition makes the statement say less than its author probably thinks."""
-    found = []
-    for assumption in _Analysis(problem).assumptions():
+    return remarks(problem)[1]
+
+
+def remarks(problem: Problem) -> tuple[list[str], list[str]]:
+    """The side conditions and the warnings, for the price of one."""
+    assumptions, found = _Analysis(problem).assumptions(), []
+    for assumption in assumptions:
         text = brief(str(assumption), 100)
         if assumption.is_impossible():
             found.append(f"the side condition {text} leaves no point, so the claim says nothing")
@@ -57,7 +62,7 @@ def warnings(problem: Problem) -> list[str]:
                 f"the side condition {text} comes from inside an `or`, "
                 "but it restricts the whole claim, the other cases included"
             )
-    return found
+    return list(map(str, assumptions)), found
 
 
 def stated(statement: Statement, assumed: Sequence[str]) -> str:

@@ -14,7 +14,7 @@ from certify.kernel.statement import Atom, Auxiliary, Definition, Fact, Or, Prob
 from certify.kernel.steps import Block, Cases, Identity, Proof
 from certify.kernel.syntax import Elementary, Node
 from certify.proof.facts import Facts
-from certify.proof.lemmas import UNIT, Multiples, Product, merged, ratio
+from certify.proof.lemmas import UNIT, Multiples, Product, Reason, merged, ratio
 from certify.terms.fold import Extremum, Semantics
 
 _MOST_FACTS, _MOST_TERMS = 20, 50  # beyond these, few multiples of facts are tried
@@ -257,11 +257,11 @@ class TermSigns(Semantics[Signed]):
     ) -> Signed:
         """side * p is the sum of the parts and the multiples."""
         atom = Atom(p * side, ">" if any(map(Product.is_positive, parts)) else ">=")
-        proof = _refute_sum(atom.negation(), parts, multiples)
-        assert proof is not None
-        return self.held(p, side, atom, proof)
+        return self.held(
+            p, side, atom, lambda: _refute_sum(atom.negation(), parts, multiples) or ()
+        )
 
-    def held(self, p: Polynomial, side: int, atom: Atom, otherwise: Proof) -> Signed:
+    def held(self, p: Polynomial, side: int, atom: Atom, otherwise: Reason) -> Signed:
         fact = self.facts.derive(atom, otherwise)
         size = Product(ratio(atom.polynomial, fact.polynomial), (fact,))
         return Signed(p, side, size, size.times(size) if fact.relation == ">" else None)

@@ -60,10 +60,7 @@ def decide_alone(
     """The search of one call. It offers what it has tried, and then its proof."""
     problem = expand(statement, limits, budget)
     context = Context(budget, options, problem.limits, refute, problem)
-    warnings, needed = (
-        tuple(conditions.warnings(problem)),
-        tuple(conditions.side_conditions(problem)),
-    )
+    needed, warnings = map(tuple, conditions.remarks(problem))
     result = partial(Result, statement=statement, warnings=warnings, side_conditions=needed)
     try:
         proof = _search(problem, context, rivals(problem, context) if rivals else [])
