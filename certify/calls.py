@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
+import gc
 from collections.abc import Callable, Iterable
 from copy import copy
-from functools import partial
+from functools import cache, partial
 from typing import Any, Generic, NamedTuple, TypeVar, cast
 
 from certify.kernel.errors import InvalidCertificate
@@ -50,7 +51,14 @@ def run(
     except InvalidCertificate as error:
         cause = f"the kernel rejected the proof that was found ({error}); please report this"
         result = stopped(Stopped(cause))
+    _collect_once()
     return warned(result, lines)
+
+
+@cache
+def _collect_once() -> None:
+    """The first call's imports make a full collection due. Else every fork would pay for it."""
+    gc.collect()
 
 
 def _read(read: Callable[[Budget], Job[T]], strict: bool, budget: Budget) -> Phase:
