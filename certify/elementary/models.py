@@ -1,4 +1,4 @@
-"""Taylor models with their proofs (Makino and Berz): a polynomial in h, and a bound on the rest."""
+"""Taylor models with their proofs: a polynomial in h, and a bound on the rest."""
 
 from __future__ import annotations
 
