@@ -15,7 +15,7 @@ from certify.kernel.check import verify
 from certify.kernel.errors import InputError, InvalidCertificate, Limits
 from certify.kernel.statement import Problem, Statement
 from certify.kernel.syntax import parse
-from certify.proof.conditions import side_conditions, stated, warnings
+from certify.proof.conditions import remarks, stated
 
 if TYPE_CHECKING:
     from certify.answers.check import Audited
@@ -129,7 +129,8 @@ def summary(found: Audited) -> CheckedAnswer:
 
 
 def _remarks(problem: Problem) -> tuple[tuple[str, ...], tuple[str, ...]]:
-    return tuple(side_conditions(problem)), tuple(warnings(problem))
+    needed, warnings = remarks(problem)
+    return tuple(needed), tuple(warnings)
 
 
 def _require_one(problems: Sequence[Problem], expected: Sequence[Statement]) -> None:

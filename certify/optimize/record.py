@@ -62,11 +62,12 @@ class Record:
         self.orders: dict[int, tuple[str, fmpq | None, fmpq | None]] = {}
         self.moments: Moments | None = None
         task, problem = objective.task, objective.problem
+        needed, warnings = map(tuple, conditions.remarks(problem))
         self.blank = Enclosure(
             Outcome.UNKNOWN,
             *task,
-            warnings=tuple(conditions.warnings(problem)),
-            side_conditions=tuple(conditions.side_conditions(problem)),
+            warnings=warnings,
+            side_conditions=needed,
         )
 
     @property
