@@ -10,6 +10,8 @@ from pathlib import Path
 
 import pytest
 
+import certify
+
 ROOT = Path(__file__).parents[1]
 README = ROOT / "README.md"
 PAGES = [README, *sorted((ROOT / "docs").glob("*.md"))]
@@ -83,3 +85,10 @@ def test_links_lead_somewhere(page):
     prose = re.sub("`[^`]*`", "", FENCE.sub("", text_of(page)))
     links = re.findall(r"\]\((?!https?:)([^)#]+)[^)]*\)", prose)
     assert [link for link in links if not (page.parent / link).exists()] == []
+
+
+def test_the_example_of_the_certificate_format_is_valid(tmp_path):
+    blocks = FENCE.findall(text_of(ROOT / "docs/certificate-format.md"))
+    (example,) = [body for language, body in blocks if language == "json"]
+    (tmp_path / "example.json").write_text(example, encoding="utf-8")
+    assert certify.check(tmp_path / "example.json").statement.prove == "x*y + 1 > 0"
