@@ -17,9 +17,9 @@ from certify.kernel.elementary import Application, Law
 from certify.kernel.errors import InvalidCertificate
 from certify.kernel.polynomial import Polynomial
 from certify.kernel.syntax import Node
-from certify.language import to_sympy, unparse
 from certify.proof.walk import all_steps
 from certify.render import trees
+from certify.terms.trees import unparse
 
 Matrix = tuple[tuple[Fraction, ...], ...]
 
@@ -90,6 +90,8 @@ class Block:
 
     def to_sympy(self) -> SymbolicBlock:
         import sympy
+
+        from certify.language import to_sympy
 
         size = len(self._block.basis)
         return SymbolicBlock(

@@ -3,22 +3,29 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from hashlib import blake2b
+from functools import cache
 from itertools import count
 from math import prod
-from secrets import randbits
+from os import urandom
 
 from flint import fmpq, fmpz
 
 from certify.kernel.syntax import Elementary, Node
 from certify.terms.fold import Extremum, Semantics
 
-# Unforeseeable, so that no certificate can be built to make different terms look equal.
-_PRIME = next(n for n in count(1 << 126 | randbits(126) | 1, 2) if fmpz(n).is_probable_prime())
+
+@cache
+def _prime() -> int:
+    """Unforeseeable, so that no certificate can be built to make different terms look equal."""
+    start = 1 << 127 | int.from_bytes(urandom(16)) | 1
+    return next(n for n in count(start, 2) if fmpz(n).is_probable_prime())
 
 
 def _hashed(*parts: object) -> int:
-    return int.from_bytes(blake2b(repr((_PRIME, parts)).encode(), digest_size=16).digest()) % _PRIME
+    from hashlib import blake2b  # it loads OpenSSL, and a short proof takes no fingerprints
+
+    digest = blake2b(repr((_prime(), parts)).encode(), digest_size=17).digest()
+    return int.from_bytes(digest) % _prime()
 
 
 class Fingerprint(Semantics[int]):
@@ -48,23 +55,23 @@ class Fingerprint(Semantics[int]):
         return self.known[name]
 
     def number(self, value: fmpq) -> int:
-        return int(value.p % _PRIME) * self.inverse(int(value.q % _PRIME)) % _PRIME
+        return int(value.p % _prime()) * self.inverse(int(value.q % _prime())) % _prime()
 
     def sum(self, parts: list[int]) -> int:
-        return sum(parts) % _PRIME
+        return sum(parts) % _prime()
 
     def product(self, parts: list[int]) -> int:
-        return prod(parts) % _PRIME
+        return prod(parts) % _prime()
 
     def negative(self, part: int) -> int:
-        return -part % _PRIME
+        return -part % _prime()
 
     def inverse(self, part: int) -> int:
-        return pow(part, -1, _PRIME) if part else 0
+        return pow(part, -1, _prime()) if part else 0
 
     def power(self, base: int, exponent: fmpq) -> int:
         is_natural = exponent.q == 1 and exponent >= 0
-        return pow(base, int(exponent.p), _PRIME) if is_natural else _hashed(base, str(exponent))
+        return pow(base, int(exponent.p), _prime()) if is_natural else _hashed(base, str(exponent))
 
     def absolute(self, part: int) -> int:
         return self.extremum("max", [part, self.negative(part)])

@@ -22,7 +22,8 @@ from certify.search.products import of
 from certify.search.schedule import Search, in_turn
 from certify.search.site import Site
 from certify.search.sums.argument import SIGN_SECONDS, Argument
-from certify.search.sums.fitting import coefficients, deepest
+from certify.search.sums.depth import deepest
+from certify.search.sums.fitting import coefficients
 from certify.search.sums.samples import Points
 from certify.search.sums.summands import NOISE, Sum, Vector
 

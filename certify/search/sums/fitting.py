@@ -5,9 +5,7 @@ from __future__ import annotations
 from collections.abc import Generator
 from typing import Protocol
 
-import clarabel
 import numpy as np
-from scipy import sparse
 
 from certify.algebra import integers
 from certify.sdp.engines.problem import Floats
@@ -78,27 +76,3 @@ def _roundings(vector: Floats, rows: Floats) -> Floats:
     vectors = vectors[vectors.any(axis=1)].astype(np.int64)
     vectors = np.unique(vectors // np.gcd.reduce(vectors, axis=1)[:, None], axis=0)
     return np.asarray(vectors[np.argsort(np.abs(vectors).sum(axis=1), kind="stable")], float)
-
-
-def deepest(rows: Floats, depths: Floats, normal: Floats) -> Floats | None:
-    """The x with normal x = 1 and rows x >= t depths for the largest t, unless t is negative."""
-    lengths = np.linalg.norm(rows, axis=1) + 1
-    matrix = np.vstack([np.append(normal, 0), np.column_stack([-rows, depths]) / lengths[:, None]])
-    bounds = np.append(1, TOLERANCE / 10 / lengths)
-    if not np.isfinite(matrix).all():
-        return None
-    settings = clarabel.DefaultSettings()
-    settings.verbose, settings.max_threads, settings.max_iter = False, 1, 40
-    settings.iterative_refinement_enable = False
-    size = matrix.shape[1]
-    solution = clarabel.DefaultSolver(
-        sparse.identity(size, format="csc") * 1e-7,  # the givens may make coefficients redundant
-        -np.eye(size)[-1],
-        sparse.csc_matrix(matrix),
-        bounds,
-        [clarabel.ZeroConeT(1), clarabel.NonnegativeConeT(len(rows))],
-        settings,
-    ).solve()
-    found = np.array(solution.x)
-    usable = np.isfinite(found).all() and abs(normal @ found[:-1] - 1) < 1e-3
-    return found[:-1] if usable and found[-1] > -10 * TOLERANCE else None
