@@ -2,14 +2,14 @@
 
 from __future__ import annotations
 
-import gc
 from collections.abc import Callable, Iterable
 from copy import copy
-from functools import cache, partial
+from functools import partial
 from typing import Any, Generic, NamedTuple, TypeVar, cast
 
 from certify.kernel.errors import InvalidCertificate
 from certify.language import doubts, pace
+from certify.runtime import garbage
 from certify.runtime.budget import Budget, require_time_limit
 from certify.runtime.guard import Phase, Stopped, guarded
 from certify.runtime.stages import stage
@@ -51,14 +51,8 @@ def run(
     except InvalidCertificate as error:
         cause = f"the kernel rejected the proof that was found ({error}); please report this"
         result = stopped(Stopped(cause))
-    _collect_once()
+    garbage.collect_once()
     return warned(result, lines)
-
-
-@cache
-def _collect_once() -> None:
-    """The first call's imports make a full collection due. Else every fork would pay for it."""
-    gc.collect()
 
 
 def _read(read: Callable[[Budget], Job[T]], strict: bool, budget: Budget) -> Phase:

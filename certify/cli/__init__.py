@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import argparse
+import gc
 import io
 import json
 import os
@@ -13,6 +14,7 @@ from importlib import import_module
 from typing import NoReturn
 
 from certify.kernel.errors import InputError, InvalidCertificate
+from certify.runtime import garbage
 
 # What each command does, and an example. Only the module of the chosen one is loaded.
 COMMANDS = {
@@ -43,8 +45,16 @@ _ESCAPE = "\0"  # no argument can hold it
 
 
 def main(argv: Sequence[str] | None = None) -> int:
-    """Run a command, and return its exit status."""
-    words = list(sys.argv[1:] if argv is None else argv)
+    """Run a command, and return its exit status. Without `argv`, the process is the command."""
+    if argv is not None:
+        return _flushed(list(argv))
+    garbage.collect_seldom()
+    status = _flushed(sys.argv[1:])
+    gc.freeze()  # or else the exit walks through all that was imported, several times
+    return status
+
+
+def _flushed(words: list[str]) -> int:
     if isinstance(sys.stdout, io.TextIOWrapper) and sys.stdout.errors == "strict":
         sys.stdout.reconfigure(errors="backslashreplace")
     try:

@@ -16,8 +16,8 @@ Role = Literal["claim", "given", "objective", "term"]
 
 _WORD = re.compile(rf"({NAME})( *\()?")
 _FACTOR = rf"(?:(?:0|[1-9][0-9]*)(?:\.[0-9]+)?|{NAME})(?:\^[1-9][0-9]{{0,3}})?"
-_SUM = rf"-?{_FACTOR}(?: ?[-+*/] ?{_FACTOR})*"
-_EXPANDED = re.compile(rf"{_SUM}(?: ?(?:[<>]=?|!?=) ?{_SUM})?")
+_SUM = re.compile(rf"-?(?:{_FACTOR}(?: ?[-+*/] ?(?!\Z)|\Z))+")
+_RELATION = re.compile(" ?(?:[<>]=?|!?=) ?")
 _FORMULA = re.compile(r"[<>=]|(?<!\w)false(?!\w)")
 _TIGHT_COMMA = re.compile("[0-9],[0-9]")
 _LABEL = re.compile(r"\([a-z0-9]\) +-[^ ]")
@@ -99,7 +99,8 @@ def _canonical(text: str, limits: Limits) -> str | None:
     # A long sum, as a program prints it, needs no parser at all.
     expanded = text.replace("**", "^")
     expanded = expanded if expanded.isprintable() else " ".join(expanded.split())
-    if _EXPANDED.fullmatch(expanded) and not any(word in expanded for word in RESERVED):
+    is_sum = "(" not in expanded and all(map(_SUM.fullmatch, _RELATION.split(expanded, 1)))
+    if is_sum and not any(word in expanded for word in RESERVED):
         return expanded
     if _LABEL.match(text) or ("," in text and _TIGHT_COMMA.search(text)):
         return None

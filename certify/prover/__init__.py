@@ -12,10 +12,8 @@ from certify.kernel.errors import InputError, Limits
 from certify.kernel.statement import Statement
 from certify.language import lean
 from certify.prover.decision import decide, decide_alone, stopped
-from certify.prover.repairs import settle
 from certify.results import Result
 from certify.runtime.budget import Budget
-from certify.sdp.engines.choice import ENGINES
 from certify.search.schedule import Options
 
 __all__ = ["RELAXATIONS", "decide", "prove"]
@@ -46,20 +44,27 @@ def prove(
     """
     if degree is not None and (type(degree) is not int or degree < 0):
         raise InputError(f"the degree must be a natural number, not {degree!r}")
-    for name, value, choices in (
-        ("relaxation", relaxation, RELAXATIONS),
-        ("engine", engine, ENGINES),
-    ):
-        if value is not None and value not in choices:
-            raise InputError(f"the {name} must be one of {', '.join(choices)}, not {value!r}")
+    if relaxation is not None:
+        _require_choice("relaxation", relaxation, RELAXATIONS)
+    if engine is not None:
+        from certify.sdp.engines.choice import ENGINES
+
+        _require_choice("engine", engine, ENGINES)
     read = partial(_read, claim, given, Options(degree, relaxation, engine), limits or Limits())
     return run(read, partial(stopped, Statement((), "")), time_limit, progress, strict)
+
+
+def _require_choice(name: str, value: str, choices: tuple[str, ...]) -> None:
+    if value not in choices:
+        raise InputError(f"the {name} must be one of {', '.join(choices)}, not {value!r}")
 
 
 def _read(claim: Any, given: Any, options: Options, limits: Limits, budget: Budget) -> Job[Result]:
     if lean.is_lean(claim):
         if given not in (None, (), []):
             raise InputError("a Lean theorem takes no givens: write them as its hypotheses")
+        from certify.prover.repairs import settle
+
         theorem = lean.read(claim, limits)
         return Job(partial(settle, theorem, options, limits), partial(stopped, theorem.statement))
     statement = language.statement(claim, given, limits)

@@ -13,7 +13,7 @@ from itertools import count
 from certify.kernel.errors import InputError, Limits
 from certify.kernel.syntax import Node
 from certify.language import doubts, lean
-from certify.language.lean import Translation
+from certify.language.lean.translation import Translation
 from certify.language.source import brief
 from certify.prover.decision import CONTRADICTORY
 from certify.prover.theorems import Verdict, at_point, checked_for_vacuity, verdict

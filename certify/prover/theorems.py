@@ -15,8 +15,8 @@ from certify.algebra.numbers import Point
 from certify.kernel.errors import Limits
 from certify.kernel.statement import Statement
 from certify.kernel.syntax import Node
-from certify.language.lean import Translation
 from certify.language.lean.conventions import AtPoint, Plain
+from certify.language.lean.translation import Translation
 from certify.language.lean.typed import Numbers
 from certify.points.refute import counterexample
 from certify.prover.decision import CONTRADICTORY, decide, refutation

@@ -20,6 +20,8 @@ from contextlib import suppress
 from queue import Empty, SimpleQueue
 from typing import IO, Any, NoReturn
 
+from certify.runtime import garbage
+
 if sys.platform == "linux":
     import ctypes
     import resource
@@ -249,7 +251,7 @@ def _detach(parent_id: int, descriptor: int) -> IO[bytes]:
     _inherited.extend((sys.stdout, sys.stderr))
     sys.stdout = sys.stderr = os.fdopen(nowhere, "w")
     faulthandler.disable()
-    gc.set_threshold(50_000, 20)  # polynomials are many small objects, and hold no cycles
+    garbage.collect_seldom()
     if sys.platform == "linux":
         ctypes.CDLL(None).prctl(_PR_SET_PDEATHSIG, ctypes.c_ulong(signal.SIGKILL))
         if os.getppid() != parent_id:

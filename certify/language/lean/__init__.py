@@ -5,25 +5,19 @@ from __future__ import annotations
 import os
 from collections.abc import Iterator
 from contextlib import nullcontext, suppress
+from typing import TYPE_CHECKING
 
 from certify import files
 from certify.kernel.errors import InputError, Limits
 from certify.kernel.statement import Statement
 from certify.language import doubts
 from certify.language.lean.commands import Declaration, declarations, is_theorem
-from certify.language.lean.translation import Translation, translate
 from certify.language.source import brief
 
-__all__ = [
-    "Declaration",
-    "Translation",
-    "declarations",
-    "is_lean",
-    "matching",
-    "read",
-    "statements",
-    "translate",
-]
+if TYPE_CHECKING:
+    from certify.language.lean.translation import Translation
+
+__all__ = ["Declaration", "declarations", "is_lean", "matching", "read", "statements", "translate"]
 
 
 def is_lean(claim: object) -> bool:
@@ -31,6 +25,12 @@ def is_lean(claim: object) -> bool:
     if isinstance(claim, os.PathLike):
         return str(os.fspath(claim)).lower().endswith(".lean")
     return isinstance(claim, Declaration) or (isinstance(claim, str) and is_theorem(claim))
+
+
+def translate(declaration: Declaration, limits: Limits) -> Translation:
+    from certify.language.lean import translation  # `is_lean` is asked of every claim
+
+    return translation.translate(declaration, limits)
 
 
 def read(claim: str | os.PathLike[str] | Declaration, limits: Limits) -> Translation:

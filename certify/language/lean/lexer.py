@@ -12,13 +12,13 @@ from certify.language import pace
 # As in Lean: λ, Π and Σ are no letters, and ℝ, ℕ and their kin are.
 _LETTER = "A-Za-z_α-κμ-ωΑ-ΟΡΤ-Ωϊ-ϻἀ-῾℀-⅏𝒜-𝖟À-ÖØ-öø-ſ"
 _PART = f"(?:[{_LETTER}][{_LETTER}0-9'!?₀-₉ₐ-ₜᵢ-ᵪⱼ]*|«[^»\n]*»)"
-_TOKEN = re.compile(
-    r"(?P<skipped>\s+|--[^\n]*|```[^\n]*)"
+# Compiled on first use, as a claim that is not Lean never needs it.
+_TOKEN = (
+    r"(?s)(?P<skipped>\s+|--[^\n]*|```[^\n]*)"
     r"|(?P<number>[0-9]+(?:\.(?![.A-Za-z])[0-9]*)?(?:[eE][-+]?[0-9]+)?)"
     rf"|(?P<name>ℝ≥0∞?|{_PART}(?:\.{_PART})*)"
     r"""|/-|"(?:[^"\\]++|\\.)*+"|'(?:[^'\\\n]|\\.)'|#[a-z_]+|@\["""
-    r"|:=|⁻¹|<->|->|<=|>=|!=|==|=>|/\\|\\/|.",
-    re.DOTALL,
+    r"|:=|⁻¹|<->|->|<=|>=|!=|==|=>|/\\|\\/|."
 )
 _COMMENT_MARK = re.compile("/-|-/")
 _SPELLINGS = {
@@ -46,7 +46,8 @@ class Lexeme(NamedTuple):
 
 def lexemes(text: str) -> Iterator[Lexeme]:
     position = count = 0
-    while match := _TOKEN.match(text, position):
+    pattern = re.compile(_TOKEN)
+    while match := pattern.match(text, position):
         word, (start, position) = match[0], match.span()
         if (count := count + 1) % 4096 == 0:
             pace.check()

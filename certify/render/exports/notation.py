@@ -6,7 +6,6 @@ import re
 import unicodedata
 from abc import abstractmethod
 from collections.abc import Iterable, Sequence
-from importlib.resources import files
 
 from flint import fmpq, fmpz
 
@@ -145,4 +144,6 @@ def indented(lines: Iterable[str]) -> list[str]:
 
 def prelude(name: str) -> str:
     """A file of this package with which every export to one language begins."""
+    from importlib.resources import files  # slow to load, and the tactic needs no prelude
+
     return files("certify.render.exports").joinpath(name).read_text(encoding="utf-8")

@@ -8,8 +8,8 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 
-from certify.language.lean import Translation
 from certify.language.lean.commands import commands
+from certify.language.lean.translation import Translation
 from certify.render.exports.notation import indented, prelude
 
 _NAMESPACES = ("Real", "NNReal", "Set", "Finset", "Nat")  # any other may be the user's own
