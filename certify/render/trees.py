@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Mapping
-from itertools import groupby
+from functools import cached_property
+from itertools import groupby, starmap
 
-from flint import fmpq
+from flint import fmpq, fmpz
 
 from certify.kernel.elementary import Application, Primitive
-from certify.kernel.polynomial import Polynomial
+from certify.kernel.polynomial import Monomial, Polynomial
 from certify.kernel.statement import Auxiliary, Problem, is_auxiliary
 from certify.kernel.steps import Quotient, Root
 from certify.kernel.syntax import Node
@@ -84,14 +85,45 @@ def signed(term: Node) -> Node:
     return product(*weighted(term)) if is_hidden else term
 
 
+class _Hashed(Node):
+    """A tree that works out its hash once, as a key that is looked up often should."""
+
+    @cached_property
+    def _hash(self) -> int:
+        return super().__hash__()
+
+    def __hash__(self) -> int:
+        return self._hash
+
+
+class Expander:
+    """Writes equal terms as one object, so that what is known of one is known of all."""
+
+    def __init__(self, values: Values) -> None:
+        self.values = values
+        self.terms: dict[tuple[Monomial, fmpz, fmpz], Node] = {}
+        self.powers: dict[Monomial, list[Node]] = {}
+
+    def expanded(self, polynomial: Polynomial) -> Node:
+        """By falling degree, except that a positive term leads if there is one."""
+        terms = sorted(polynomial.terms.items(), key=lambda term: (-len(term[0]), term[0]))
+        terms = sorted(terms, key=lambda term: term[1] < 0) if terms and terms[0][1] < 0 else terms
+        return _Hashed(*total(starmap(self.term, terms)))
+
+    def term(self, monomial: Monomial, value: fmpq) -> Node:
+        key = monomial, value.p, value.q  # flint hashes fractions slowly
+        if (node := self.terms.get(key)) is None:
+            if monomial not in self.powers:
+                self.powers[monomial] = [_Hashed(*x) for x in _powers(monomial, self.values)]
+            node = self.terms[key] = _Hashed(*product(value, self.powers[monomial]))
+        return node
+
+
 def expanded(polynomial: Polynomial, values: Values) -> Node:
-    """By falling degree, except that a positive term leads if there is one."""
-    terms = sorted(polynomial.terms.items(), key=lambda term: (-len(term[0]), term[0]))
-    terms = sorted(terms, key=lambda term: term[1] < 0) if terms and terms[0][1] < 0 else terms
-    return total(product(value, _powers(monomial, values)) for monomial, value in terms)
+    return Expander(values).expanded(polynomial)
 
 
-def _powers(monomial: tuple[str, ...], values: Values) -> Iterator[Node]:
+def _powers(monomial: Monomial, values: Values) -> Iterator[Node]:
     for name, run in groupby(sorted(monomial, key=is_auxiliary)):
         yield raised(values.get(name) or variable(name), len(list(run)))
 

@@ -55,7 +55,7 @@ class Fingerprint(Semantics[int]):
         return self.known[name]
 
     def number(self, value: fmpq) -> int:
-        return int(value.p % _prime()) * self.inverse(int(value.q % _prime())) % _prime()
+        return self.product([int(value.p), self.inverse(int(value.q) % _prime())])
 
     def sum(self, parts: list[int]) -> int:
         return sum(parts) % _prime()

@@ -210,7 +210,7 @@ class Narrator:
         term = self.wording.definition(step)
         is_brief = isinstance(step, Application) and len(unparse(term)) <= _BRIEF
         is_named = term.args and not is_brief
-        self.wording.values[step.name] = self.wording.name(term, "t") if is_named else term
+        self.wording.define(step.name, self.wording.name(term, "t") if is_named else term)
         self.explain(depth, "Let")
         self.sources.update({fact: set() for fact in step.facts()})
         if step.name in self.defining:  # in another branch

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Mapping, Sequence
-from itertools import islice, permutations
+from itertools import permutations
 from math import factorial
 from operator import is_
 
@@ -15,10 +15,10 @@ from certify.render import trees
 from certify.render.blocks import common_unit
 from certify.render.prose.fingerprints import Fingerprint
 from certify.terms.infix import CanonicalPrinter, Text, printed
-from certify.terms.trees import joined, walk
+from certify.terms.trees import joined
 
 _MOST_VARIABLES, _MOST_PERMUTED = 8, 4
-_MOST_NODES = 200_000  # nobody reads more, and gathering them would treble the time to print
+_MOST_COMPARED = 300  # terms: of more, the gathered form is taken without writing the other
 _GAIN = 8  # characters that a sum sign must save
 
 
@@ -63,6 +63,9 @@ class Sums:
         self.is_usual = self.order == family(variables)
         self.applies = 3 <= len(self.order) <= _MOST_VARIABLES
         self.printer = _Plain()
+        # By the id of a node, which holding the node keeps in use.
+        self.short: dict[tuple[int, bool], tuple[Node, Node]] = {}
+        self.within: dict[int, tuple[Node, frozenset[str]]] = {}
         images = self.order, self.order[1:] + self.order[:1], self.order[1::-1] + self.order[2:]
         self.same, self.turned, self.swapped = (self.at(image, True) for image in images)
 
@@ -82,30 +85,41 @@ class Sums:
 
         The range is listed unless it is the usual one, or if the formula alone suggests another.
         """
-        if not self.applies or _is_vast(node):
+        if not self.applies:
             return node
         short = self._shortest(node, [] if self.is_usual else self.order)
-        seen = family({x.name for x in walk(short) if x.name and not x.args}.difference(self.names))
+        seen = family(self._variables(short).difference(self.names))
         return self._shortest(node, self.order) if 2 < len(seen) < len(self.order) else short
 
     def size(self, node: Node) -> int:
         return self.printer.length(self.shortest(node))
 
+    def _variables(self, node: Node) -> frozenset[str]:
+        if not node.args:
+            return frozenset([node.name] if node.name else [])
+        if id(node) not in self.within:
+            self.within[id(node)] = node, frozenset().union(*map(self._variables, node.args))
+        return self.within[id(node)][1]
+
     def _shortest(self, node: Node, listed: list[str]) -> Node:
         if not node.args or is_sum(node):
             return node
+        if (key := (id(node), bool(listed))) not in self.short:
+            self.short[key] = node, self._rewritten(node, listed)
+        return self.short[key][1]
+
+    def _rewritten(self, node: Node, listed: list[str]) -> Node:
+        length, best = self.printer.length, None
+        if node.op in ("+", "*") and len(node.args) >= 3:
+            gather = self._gathered if node.op == "+" else self._multiplied
+            best = min(gather(node.args, listed), key=length, default=None)
+        if best and len(node.args) > _MOST_COMPARED:
+            return best
         parts = tuple(self._shortest(part, listed) for part in node.args)
         inner = node if all(map(is_, parts, node.args)) else node._replace(args=parts)
-        if node.op not in ("+", "*") or len(node.args) < 3:
-            return inner
-        length = self.printer.length
-        gather = self._gathered if node.op == "+" else self._multiplied
-        best = min(gather(node.args, inner.args, listed), key=length, default=None)
         return best if best and length(best) + _GAIN <= length(inner) else inner
 
-    def _multiplied(
-        self, parts: Sequence[Node], short: Sequence[Node], listed: list[str]
-    ) -> Iterator[Node]:
+    def _multiplied(self, parts: Sequence[Node], listed: list[str]) -> Iterator[Node]:
         """One factor stands for all its cyclic shifts."""
         long = {k: part for k, part in enumerate(parts) if part.args and part.op != "inverse"}
         if len(long) < len(self.order):
@@ -115,12 +129,10 @@ class Sums:
         for k, part in long.items() if len(places) == len(long) else ():
             if len(orbit := _orbit(k, images, 1)) == len(self.order) and k == min(orbit):
                 whole = Node("variable", (part, *map(trees.variable, listed)), "prod_cyc")
-                kept = (whole if j == k else x for j, x in enumerate(short) if j not in orbit[1:])
-                yield joined("*", list(kept))
+                kept = (whole if j == k else x for j, x in enumerate(parts) if j not in orbit[1:])
+                yield joined("*", [self._shortest(x, listed) for x in kept])
 
-    def _gathered(
-        self, parts: Sequence[Node], short: Sequence[Node], listed: list[str]
-    ) -> Iterator[Node]:
+    def _gathered(self, parts: Sequence[Node], listed: list[str]) -> Iterator[Node]:
         """One term stands for each orbit. It is divided by the number of times that it recurs."""
         places = {self.same.value(part): k for k, part in enumerate(parts)}
         if len(places) < len(parts):
@@ -135,15 +147,12 @@ class Sums:
                     weight, factors = trees.weighted(part)
                     terms.append((weight * len(orbit) / count, factors))
                     seen.update(orbit)
-            rest = [trees.signed(part) for k, part in enumerate(short) if k not in seen]
+            left = (part for k, part in enumerate(parts) if terms and k not in seen)
+            rest = [trees.signed(self._shortest(part, listed)) for part in left]
             for unit in _units([weight for weight, _ in terms]):
                 body = trees.led([trees.product(w / unit, factors) for w, factors in terms])
                 whole = trees.product(unit, [Node("variable", (body, *variables), name)])
                 yield trees.led([whole, *rest])
-
-
-def _is_vast(node: Node) -> bool:
-    return next(islice(walk(node), _MOST_NODES, None), None) is not None
 
 
 def _range(variables: Sequence[str]) -> list[str]:

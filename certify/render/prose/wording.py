@@ -25,6 +25,7 @@ from certify.terms.trees import TRUE, joined, mirrored, number, unparse, walk
 
 _LONG_TERM = 40  # characters: a longer fact gets a name
 _LONG_CLAIM = 30
+_LONG_NUMBER = 20  # bits
 _SIDES = {name: trees.variable(name) for name in ("LHS", "RHS")}
 _BRIEF_TERM = 8  # a longer auxiliary term gets a name if it comes up often
 _FACTORED_TERMS, _FACTORED_DEGREE, _FACTORED_VARIABLES = 100, 24, 12
@@ -71,6 +72,7 @@ class Wording:
         self.sums = Sums(list(problem.variables), self.meanings)
         self.unexplained: list[Node] = []  # "name = term", for names that have just been given
         self.values: dict[str, Node] = {}
+        self.expander = trees.Expander(self.values)
         self.written: dict[Polynomial, tuple[fmpq, Node]] = {}  # by primitive part
         self.named: dict[Polynomial, tuple[fmpq, Node]] = {}  # likewise, the facts with names
         self.reversed: set[Atom] = set()  # facts p > 0 that read as -p < 0
@@ -99,6 +101,11 @@ class Wording:
                 polynomial = self.problem.term(_difference(*claim.args[::order]))
                 node = _difference(*sides[::order])
                 self.written[primitive(polynomial)] = content(polynomial), node
+
+    def define(self, name: str, term: Node) -> None:
+        if name in self.values:  # by another branch
+            self.expander = trees.Expander(self.values)
+        self.values[name] = term
 
     def size(self, node: Node) -> int:
         return self.sums.size(node)
@@ -129,10 +136,10 @@ class Wording:
         if polynomial.degree() == 0:
             return polynomial.constant_term(), []
         unit = content(polynomial) * (1 if polynomial.terms[leading(polynomial)] > 0 else -1)
-        best = unit, [(trees.expanded(polynomial * (1 / unit), self.values), 1)]
         if len(polynomial.terms) == 1:
             names = Counter(leading(polynomial))
             return unit, [(self.values.get(x) or trees.variable(x), k) for x, k in names.items()]
+        best = unit, [(self.expander.expanded(polynomial * (1 / unit)), 1)]
         if (
             factoring
             and polynomial.degree() in range(2, _FACTORED_DEGREE)
@@ -140,15 +147,16 @@ class Wording:
             and len(polynomial.variables()) <= _FACTORED_VARIABLES
         ):
             unit, powers = factor(polynomial)
-            other = unit, [(trees.expanded(base, self.values), k) for base, k in powers]
-            return min(other, best, key=lambda way: len(unparse(_product(*way))))
+            if sum(k for _, k in powers) > 1:
+                other = unit, [(self.expander.expanded(base), k) for base, k in powers]
+                return min(other, best, key=lambda way: self.sums.printer.length(_product(*way)))
         return best
 
     def term(self, polynomial: Polynomial) -> tuple[fmpq, Node]:
         """A positive constant times a term: as the statement has it, expanded, or factored."""
         unit = content(polynomial)
         whole = polynomial * (1 / unit)
-        ways = [trees.expanded(whole, self.values), *self.by_terms(whole)]
+        ways = [self.expander.expanded(whole), *self.by_terms(whole)]
         ways.insert(1, trees.total([_product(*self.factors(whole))]))
         shortest = min(dict.fromkeys(ways), key=self.size)
         scale, written = self.written.get(whole, (fmpq(1), shortest))
@@ -227,10 +235,10 @@ class Wording:
         right = self.collected([term for term in terms if id(term) not in moved])
         if not pivot:
             weights = {node: -weight for node, weight in self.collected(left).items()}
-            unit = common_unit(weights.values())
+            unit = _unit(weights, right)
             return Node("=", (_total(weights, unit), _total(right, unit)))
         weights = self.collected([t._replace(facts=_without(t.facts, pivot)) for t in left])
-        unit = common_unit(weights.values())
+        unit = _unit(weights, right)
         side, (scale, goal) = _total(weights, unit), self.term(-pivot.polynomial)
         is_read = len(right) <= _FACTORED_SQUARES
         if is_read and side == number(1) and _parts(goal) == _parts(_total(right, unit * scale)):
@@ -305,6 +313,18 @@ def _difference(left: Node, right: Node) -> Node:
         if part != number(0)
     )
     return trees.total([*(part for part in first if part != number(0)), *negated])
+
+
+def _unit(left: dict[Node, fmpq], right: dict[Node, fmpq]) -> fmpq:
+    """What leaves whole numbers on the left, unless they would lengthen every weight by much."""
+
+    def bits(unit: fmpq) -> int:
+        return sum((w / unit).height_bits() for side in (left, right) for w in side.values())
+
+    whole = common_unit(left.values())
+    if len(left) == 1 or whole.q.bit_length() < _LONG_NUMBER:
+        return whole
+    return min(whole, fmpq(1), key=bits)
 
 
 def _without(facts: tuple[Atom, ...], atom: Atom) -> tuple[Atom, ...]:
