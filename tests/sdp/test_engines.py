@@ -62,7 +62,7 @@ def test_a_panic_is_an_unknown(monkeypatch):
     def panic(*arguments):
         raise Panic("index out of bounds")
 
-    monkeypatch.setattr(conic.clarabel, "DefaultSolver", panic)
+    monkeypatch.setattr("clarabel.DefaultSolver", panic)
     result = certify.prove("x^4 + y^4 + 1 >= x*y", engine="clarabel", degree=4, time_limit=2)
     assert result.status == "unknown"
     assert "index out of bounds" in result.reason

@@ -11,8 +11,8 @@ from certify.algebra import integers
 from certify.programs.sdp.pencil import Pencil, Rationals, to_matrix, to_table
 from certify.programs.sdp.scaling import FloatPencil
 from certify.runtime.budget import Budget
+from certify.sdp.engines.linear import pivot_rows
 from certify.sdp.engines.problem import Floats, Indices, Triplets, require_memory
-from certify.sdp.exact.rounding import pivot_rows
 
 
 class Pivots:

@@ -14,6 +14,7 @@ import numpy as np
 
 from certify.runtime.budget import Budget
 from certify.sdp.engines import conic, dual, interior, projection
+from certify.sdp.engines.linear import definite
 from certify.sdp.engines.problem import (
     Feasibility,
     Floats,
@@ -145,7 +146,7 @@ def centres(
             break
         last = iterate
         margin = 2 * shift + 1e-14 + 10 * iterate.primal_error
-        if shift < 0.5 and all(projection.definite(block, margin) for block in blocks):
+        if shift < 0.5 and all(definite(block, margin) for block in blocks):
             yield Centre(
                 Feasibility.INTERIOR, [x - shift * np.eye(len(x)) for x in blocks], iterate
             )
@@ -170,5 +171,5 @@ def _anchored(
 def _coarsely(sdp: FloatSDP, budget: Budget) -> Iterator[list[Floats]]:
     """Without an objective, Clarabel needs few iterations to find a point that has room."""
     iterate = conic.solved(sdp, budget, 1e-5)
-    if all(projection.definite(x, 10 * iterate.primal_error) for x in iterate.primal):
+    if all(definite(x, 10 * iterate.primal_error) for x in iterate.primal):
         yield iterate.primal

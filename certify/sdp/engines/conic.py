@@ -5,9 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator
 from itertools import groupby
 
-import clarabel
 import numpy as np
-from scipy import sparse
 
 from certify.runtime.budget import Budget
 from certify.sdp.engines.problem import FloatSDP, Iterate, SolverFailure
@@ -20,6 +18,9 @@ def iterates(sdp: FloatSDP, budget: Budget) -> Iterator[Iterate]:
 
 def solved(sdp: FloatSDP, budget: Budget, tolerance: float) -> Iterate:
     """Our dual is Clarabel's primal, so its cones hold the slack."""
+    import clarabel  # it loads SciPy, which takes longer than most proofs do
+    from scipy import sparse
+
     budget.check(heavy=sum(width**3 for width in sdp.widths) + 1e5 * sdp.height > 1e8)
     free = len(sdp.free_cost)
     matrix = sparse.hstack([sdp.free.compressed(sdp.height, free), sdp.compressed()])

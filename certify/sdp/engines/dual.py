@@ -9,7 +9,6 @@ from __future__ import annotations
 from collections.abc import Iterator
 
 import numpy as np
-from scipy import sparse
 
 from certify.runtime.budget import Budget
 from certify.sdp.engines import interior
@@ -28,6 +27,8 @@ def work(sdp: FloatSDP) -> float:
 
 
 def iterates(sdp: FloatSDP, budget: Budget) -> Iterator[Iterate]:
+    from scipy import sparse
+
     width, cost = sum(sdp.widths), np.append(sdp.pack(sdp.cost), sdp.free_cost)
     matrix = sparse.hstack([sdp.compressed(), sdp.free.compressed(sdp.height, len(sdp.free_cost))])
     matrix, target = sparse.csc_array(matrix), sdp.target

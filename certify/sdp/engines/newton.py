@@ -6,13 +6,16 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
-from scipy import linalg, sparse
-from scipy.linalg import blas, lapack
 
+from certify.sdp.engines.linear import (
+    cholesky,
+    independent_columns,
+    orthonormal_rows,
+    solve_factored,
+    substitute,
+)
 from certify.sdp.engines.problem import Floats, FloatSDP, Operator, triangle, unpack
 from certify.sdp.engines.stacking import Stacking
-
-RANK_TOLERANCE = 1e-11
 
 
 class Scaled(NamedTuple):
@@ -36,42 +39,17 @@ def eliminate_free(sdp: FloatSDP) -> tuple[Floats | None, Floats]:
     """Rows that annihilate the free columns, and a dual vector that pays their cost."""
     if not len(sdp.free_cost):
         return None, np.zeros(sdp.height)
-    q, r, order = linalg.qr(sdp.free_matrix(), pivoting=True, check_finite=False)
-    rank = numerical_rank(r)
-    paid = linalg.solve_triangular(r[:rank, :rank], sdp.free_cost[order[:rank]], trans="T")
-    return q[:, rank:].T, q[:, :rank] @ paid
+    free = sdp.free_matrix()
+    chosen = independent_columns(free)
+    (q, r), rank = np.linalg.qr(free[:, chosen], mode="complete"), len(chosen)
+    if not sdp.free_cost.any():
+        return q[:, rank:].T, np.zeros(sdp.height)
+    return q[:, rank:].T, q[:, :rank] @ np.linalg.solve(r[:rank].T, sdp.free_cost[chosen])
 
 
 def numerical_rank(pivoted: Floats) -> int:
     pivots = np.abs(np.diagonal(pivoted))
-    return int(np.count_nonzero(pivots > RANK_TOLERANCE * max(pivots.max(initial=0), 1e-3)))
-
-
-def orthonormal_rows(matrix: Floats) -> tuple[Floats, Floats]:
-    """Orthonormal rows that span those of the matrix, and the combinations that give them."""
-    if not matrix.size:
-        return matrix[:0], np.zeros((0, len(matrix)))
-    tall = matrix.T
-    if len(matrix) > 100 and len(tall) > 2 * len(matrix):
-        tall = np.triu(lapack.dgeqrf(tall, 64 * len(matrix))[0][: len(matrix)])  # pivoting is slow
-    factored, order = lapack.dgeqp3(tall)[:2]
-    rank = numerical_rank(factored)
-    combinations = np.zeros((rank, len(matrix)))
-    if rank:
-        combinations[:, order[:rank] - 1] = np.triu(lapack.dtrtri(factored[:rank, :rank])[0]).T
-    return combinations @ matrix, combinations
-
-
-def cholesky(matrix: Floats) -> Floats:
-    """An upper factor, of a slightly larger matrix where rounding errors hide definiteness."""
-    bump = 1e-14
-    while bump < 1e-3:
-        factor, failed = lapack.dpotrf(matrix)
-        if not failed:
-            return np.asarray(factor)
-        matrix[np.diag_indices_from(matrix)] += bump * np.diagonal(matrix) + 1e-300
-        bump *= 30
-    raise np.linalg.LinAlgError("the Schur complement is not positive definite")
+    return int(np.count_nonzero(pivots > 1e-11 * max(pivots.max(initial=0), 1e-3)))
 
 
 class DenseEquations:
@@ -118,15 +96,16 @@ class DenseEquations:
             return (packed / self.weights)[self.source]
 
         if careful:
-            q, factor = linalg.qr(columns, mode="economic", check_finite=False)
+            q, factor = np.linalg.qr(columns)
+            factor = np.asfortranarray(factor)
         else:
             factor = cholesky(columns.T @ columns)
 
         def step(v: Floats, residual: Floats) -> tuple[Floats, Floats]:
             if careful:
-                w = blas.dtrsv(factor, residual, trans=1) - pack(v) @ q
-                return v + unpack_all(q @ w), blas.dtrsv(factor, w)
-            y = lapack.dpotrs(factor, residual - pack(v) @ columns)[0]
+                w = substitute(factor, residual, transposed=True) - pack(v) @ q
+                return v + unpack_all(q @ w), substitute(factor, w)
+            y = solve_factored(factor, residual - pack(v) @ columns)
             return v + unpack_all(columns @ y), y
 
         return Scaled(lambda x: pack(x) @ columns, lambda y: unpack_all(columns @ y), step, factor)
@@ -207,7 +186,7 @@ class SchurSystem:
         def step(x: Floats, residual: Floats) -> tuple[Floats, Floats]:
             y = np.zeros(self.height)
             for _ in range(4 if careful else 2):  # iterative refinement
-                change = blas.dtrsv(factor, blas.dtrsv(factor, residual - apply(x), trans=1))
+                change = solve_factored(factor, residual - apply(x))
                 x, y = x + adjoint(change), y + change
             return x, y
 
@@ -218,6 +197,8 @@ class _Pattern:
     """The entries of each product of one block, grouped by how many there are."""
 
     def __init__(self, operator: Operator) -> None:
+        from scipy import sparse
+
         side = len(operator.products)
         i, j, _ = triangle(side)
         used, products = np.unique(operator.products[i, j], return_inverse=True)

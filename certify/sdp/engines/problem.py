@@ -9,8 +9,6 @@ from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy import sparse
-from scipy.sparse.linalg import splu
 
 from certify.runtime import memory
 
@@ -47,6 +45,8 @@ class Triplets(NamedTuple):
         return flat.astype(float, copy=False).reshape(height, width)
 
     def compressed(self, height: int, width: int) -> Any:
+        from scipy import sparse
+
         return sparse.csr_array((self.values, (self.rows, self.columns)), shape=(height, width))
 
 
@@ -183,6 +183,9 @@ class FloatSDP:
         """Free unknowns whose image is nearest to `rest`."""
         if self.height * len(self.free_cost) < 1e5:
             return np.asarray(np.linalg.lstsq(self.free_matrix(), rest)[0])
+        from scipy import sparse
+        from scipy.sparse.linalg import splu
+
         columns = self.free.compressed(self.height, len(self.free_cost))
         factor = splu((columns.T @ columns + 1e-12 * sparse.eye_array(columns.shape[1])).tocsc())
         values = np.zeros(columns.shape[1])

@@ -5,15 +5,17 @@ from __future__ import annotations
 from collections.abc import Iterator
 
 import numpy as np
-from scipy import sparse
-from scipy.sparse.linalg import splu
 
 from certify.runtime.budget import Budget
+from certify.sdp.engines.linear import definite
 from certify.sdp.engines.problem import Floats, FloatSDP, require_memory
 
 
 def interior_points(sdp: FloatSDP, budget: Budget, rounds: int) -> Iterator[list[Floats]]:
     """Positive definite blocks that satisfy the equations. The cost is ignored."""
+    from scipy import sparse
+    from scipy.sparse.linalg import splu
+
     heavy = max(sdp.sizes) > 300 or sdp.height > 3000
     budget.check(heavy)
     faced = [block for block in sdp.blocks if block.face.ndim > 1]
@@ -47,14 +49,3 @@ def interior_points(sdp: FloatSDP, budget: Budget, rounds: int) -> Iterator[list
         state += 1.5 * (np.append(sdp.pack(lifted), reflected[width:]) - solution)
         if count % 8 == 0:
             floor /= 4
-
-
-def definite(block: Floats, margin: float) -> bool:
-    """Whether all eigenvalues exceed the margin."""
-    if len(block) == 1:
-        return bool(block[0, 0] > margin)
-    try:
-        np.linalg.cholesky(block - margin * np.eye(len(block)))
-    except np.linalg.LinAlgError:
-        return False
-    return True

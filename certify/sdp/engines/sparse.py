@@ -13,7 +13,8 @@ import numpy as np
 from scipy import sparse
 from scipy.linalg import lapack
 
-from certify.sdp.engines.newton import DenseEquations, Scaled, cholesky
+from certify.sdp.engines.linear import cholesky
+from certify.sdp.engines.newton import DenseEquations, Scaled
 from certify.sdp.engines.problem import Floats, Indices, Triplets, require_memory
 from certify.sdp.engines.stacking import Stacking
 

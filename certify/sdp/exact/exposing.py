@@ -11,7 +11,6 @@ from dataclasses import replace
 
 import numpy as np
 from flint import fmpq, fmpq_mat
-from scipy import linalg
 
 from certify.algebra import integers
 from certify.algebra.integers import Integers
@@ -20,9 +19,8 @@ from certify.kernel.polynomial import Monomial
 from certify.runtime.budget import Budget
 from certify.runtime.stages import stage
 from certify.sdp.build.cone import Gram, SpectrahedralCone
-from certify.sdp.engines.newton import numerical_rank
+from certify.sdp.engines.linear import definite, independent_columns
 from certify.sdp.engines.problem import Floats, Triplets, triangle
-from certify.sdp.engines.projection import definite
 from certify.sdp.exact.solution import Failure, GramSolution, SolvedBlock, solve
 
 _MOST_ENTRIES = 5000  # of all blocks; each is an equation of the dual
@@ -63,8 +61,8 @@ def _rounded(cone: SpectrahedralCone, functional: Floats | None) -> list[fmpq] |
     values = list(map(from_float, functional.tolist()))
     if not len(cone.free.rows):
         return values
-    r, order = linalg.qr(floats.sdp.free_matrix().T, mode="r", pivoting=True)
-    pivots = {row: k for k, row in enumerate(floats.live[order[: numerical_rank(r)]].tolist())}
+    chosen = independent_columns(floats.sdp.free_matrix().T)
+    pivots = {row: k for k, row in enumerate(floats.live[chosen].tolist())}
     system = fmpq_mat(cone.width, len(pivots) + 1)
     for row, column, value in zip(*(part.tolist() for part in cone.free), strict=True):
         system[column, pivots.get(row, len(pivots))] += value * (

@@ -5,11 +5,11 @@ from __future__ import annotations
 from dataclasses import replace
 
 import numpy as np
-from scipy import linalg
 
 from certify.algebra import integers, rationals
 from certify.algebra.integers import Integers
 from certify.sdp.build.cone import Gram, SpectrahedralCone
+from certify.sdp.engines.linear import independent_columns
 from certify.sdp.engines.problem import Floats, Indices, Iterate
 
 
@@ -60,8 +60,7 @@ def by_echelon_form(kernel: Floats, stretch: Indices, tolerance: float) -> Integ
 
     A rational subspace has a rational reduced echelon form.
     """
-    rank = kernel.shape[1]
-    pivots = linalg.qr(kernel.T, mode="r", pivoting=True, check_finite=False)[1][:rank]
+    pivots = independent_columns(kernel.T)
     echelon = np.linalg.solve(kernel.T[:, pivots], kernel.T)
     echelon[np.abs(echelon) < tolerance] = 0
     rows = []

@@ -7,7 +7,6 @@ dependent, so they are made orthonormal again by exact combinations before they 
 from __future__ import annotations
 
 import numpy as np
-from scipy import linalg
 
 from certify.algebra import integers
 from certify.algebra.integers import Integers
@@ -109,7 +108,7 @@ def _orthonormal(matrix: Integers, budget: Budget) -> Integers:
         matrix = matrix << (lengths.max() - lengths).astype(object)[:, None]
         level = integers.floats(matrix, int(lengths.max()))
         padded = np.vstack([level.T, 1e-13 * np.eye(len(matrix))])
-        inverse = linalg.inv(np.linalg.qr(padded, mode="r")).T
+        inverse = np.linalg.inv(np.linalg.qr(padded, mode="r")).T
         if np.abs(inverse).max() < 1e3:
             break
         matrix = integers.matmul(integers.nearest(inverse * 1024 * len(matrix)), matrix)

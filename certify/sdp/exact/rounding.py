@@ -10,16 +10,13 @@ from typing import NamedTuple, cast
 
 import numpy as np
 from flint import fmpq_mat
-from scipy import linalg
-from scipy.linalg import lapack
 
 from certify.algebra import integers
 from certify.algebra.integers import Integers
 from certify.runtime.budget import Budget
 from certify.sdp.build.cone import Equilibration
-from certify.sdp.engines.newton import numerical_rank, orthonormal_rows
+from certify.sdp.engines.linear import definite, independent_columns, orthonormal_rows, pivot_rows
 from certify.sdp.engines.problem import Floats, Indices, SolverFailure, triangle
-from certify.sdp.engines.projection import definite
 
 _MOST_HARD = 3000
 
@@ -127,8 +124,8 @@ class _Projector:
         free = sdp.free_matrix()[self.hard]
         rest = matrix
         if free.any():
-            q, r, order = linalg.qr(free, pivoting=True, check_finite=False)
-            self.free = order[: numerical_rank(r)].astype(np.intp)
+            self.free = independent_columns(free)
+            q = np.linalg.qr(free[:, self.free], mode="complete")[0]
             rest = q[:, len(self.free) :].T @ matrix
         # Rank is judged on unit columns, so that small entries count too.
         lengths = np.linalg.norm(matrix, axis=0)
@@ -137,7 +134,7 @@ class _Projector:
         chosen = np.sort(pivot_rows(basis.T / np.count_nonzero(matrix, axis=0)[:, None]))
         square = np.hstack([matrix[:, chosen], free[:, self.free]])
         self.rows = pivot_rows(square)
-        self.square = lapack.dgetrf(square[self.rows])[:2] if len(self.rows) else None
+        self.square = square[self.rows]
         owner, place = np.array(owners, np.intp)[chosen], np.array(places, np.intp)[chosen]
         self.entries = {k: place[owner == k] for k in dict.fromkeys(owner.tolist())}
 
@@ -153,9 +150,7 @@ class _Projector:
             return total
 
         if len(self.rows):
-            change = -linalg.lu_solve(
-                self.square, residual()[self.hard[self.rows]], check_finite=False
-            )
+            change = -np.linalg.solve(self.square, residual()[self.hard[self.rows]])
             free[self.free] += self._distribute(blocks, change)
         if len(self.gains):
             self._absorb(blocks, -residual()[self.absorbers.row] / self.gains)
@@ -227,15 +222,6 @@ class _Projector:
 def _add_symmetric(matrix: Integers, i: Indices, j: Indices, change: Integers) -> None:
     matrix[i, j] += change
     matrix[j, i] = matrix[i, j]
-
-
-def pivot_rows(tall: Floats) -> Indices:
-    """As many independent rows as there are columns, by partial pivoting."""
-    order = np.arange(len(tall))
-    if tall.size:
-        for row, other in enumerate(lapack.dgetrf(tall)[1]):
-            order[row], order[other] = order[other], order[row]
-    return order[: tall.shape[1]]
 
 
 def _absorbers(equilibrated: Equilibration, units: list[Floats]) -> tuple[_Absorbers, Floats]:
