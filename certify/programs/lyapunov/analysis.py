@@ -128,7 +128,8 @@ class Analysis:
             budget.check()
             reason = f"No V of degree up to {top} was found.{remark}"
             budget.offer(replace(self.blank, reason=reason))
-        raise Unproved(f"{reason} Try a higher degree, or {smaller}.")
+        higher = "" if self.dynamics.modelled else "a higher degree, or "  # a Taylor model is local
+        raise Unproved(f"{reason} Try {higher}{smaller}.")
 
     def guess(self, budget: Budget) -> Lyapunov | None:
         """Verifying a likely V costs far less than solving for one, and needs no Taylor model."""

@@ -7,6 +7,7 @@ the equilibrium moved to the origin, where pruning removes the monomials that ca
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from contextlib import suppress
 from functools import partial
 from math import comb
@@ -14,14 +15,16 @@ from typing import NamedTuple
 
 from flint import fmpq
 
-from certify.algebra.polynomials import content, monomial, monomials
+from certify.algebra.polynomials import content, monomial, monomials, substitute
+from certify.answers.flows import gradient
 from certify.kernel.polynomial import ONE, Polynomial
 from certify.kernel.statement import Atom, Fact, Problem, Statement
 from certify.kernel.steps import Block, Cases, Identity, Proof, Split
 from certify.optimize.decimals import outwards
 from certify.points.refute import counterexample
-from certify.programs.lyapunov import taylor
+from certify.programs.lyapunov import remainders, sectors
 from certify.programs.lyapunov.dynamics import Dynamics
+from certify.programs.lyapunov.remainders import Remainders
 from certify.programs.modelling.conditions import (
     Condition,
     Found,
@@ -33,6 +36,7 @@ from certify.programs.modelling.conditions import (
 from certify.programs.modelling.proofs import identity, refutation
 from certify.programs.modelling.system import find
 from certify.proof.lemmas import UNIT
+from certify.proof.transport import transported
 from certify.prover import decide
 from certify.runtime.budget import Budget, OutOfTime
 from certify.sdp.build.scales import in_units
@@ -128,14 +132,27 @@ class Inequalities:
                 positive = self.by_squares(centred, (), budget)
             candidate, decrease = Candidate(function, positive), self.decrease(centred)
             term = f"-({flow.change(function)})"
-            if len(self.names) > 1 and taylor.has_remainders(dynamics.auxiliaries, dynamics.centre):
-                found = self.by_remainders(term, budget)
+            if dynamics.modelled and len(self.names) > 1:
+                found = self.of_elementary(function, term, decrease, budget)
             elif dynamics.large or dynamics.modelled:
                 found = self.by_prover(term, decrease, flow.region, budget)
             else:
                 found = self.by_squares(decrease, dynamics.bounds, budget)
             return candidate._replace(decreasing=found)
         return candidate
+
+    def of_elementary(
+        self, function: Polynomial, term: str, model: Polynomial, budget: Budget
+    ) -> Dominance | None:
+        """For -dV/dt, which is the `term` and near the `model`."""
+        dynamics, region = self.dynamics, self.dynamics.flow.region
+        if counterexample(Problem(Statement(region, f"{term} >= 0"), dynamics.limits), budget, 1):
+            return None
+        if remainders.is_trigonometric(dynamics):
+            return self.by_remainders(function, remainders.of_taylor(dynamics), budget)
+        fits = sectors.of_fits(dynamics, budget) if dynamics.bounds and not dynamics.large else ()
+        found = self.by_remainders(function, fits, budget)
+        return found or self.by_prover(term, model, region, budget)
 
     def by_squares(
         self, polynomial: Polynomial, bounds: tuple[Atom, ...], budget: Budget
@@ -149,28 +166,24 @@ class Inequalities:
                 return full
         return None
 
-    def by_remainders(self, term: str, budget: Budget) -> Dominance | None:
-        """`by_squares` for a term in sin and cos, whose Taylor remainders become variables."""
-        dynamics, limits = self.dynamics, self.dynamics.limits
-        problem = Problem(Statement(dynamics.flow.region, f"{term} >= 0"), limits)
-        whole = problem.term(problem.claim.args[0])
-        for order in () if counterexample(problem, budget, 1) else (3, 5, 7, 9):
-            bounds = taylor.remainders(dynamics.auxiliaries, order, limits)
-            polynomial = dynamics.moved(bounds.shifted(whole, 1), 1)
-            facts = [Atom(bounds.shifted(p, 1), relation) for p, relation in bounds.facts()]
-            margin = self.margin("d", monomial(self.names[:1] * 4))
-            condition = self.on(
-                polynomial - margin, dynamics.centred([*dynamics.bounds, *facts]), 0
-            )
+    def by_remainders(
+        self, function: Polynomial, choices: Iterable[Remainders], budget: Budget
+    ) -> Dominance | None:
+        """`by_squares` for -dV/dt, with a variable for the remainder of each function."""
+        dynamics, margin = self.dynamics, self.margin("d", monomial(self.names[:1] * 4))
+        for rates, facts, meanings, steps in choices:
+            decrease = -Polynomial.sum(slope * rates[x] for x, slope in gradient(function).items())
+            bounds = dynamics.centred([*dynamics.bounds, *facts])
+            condition = self.on(dynamics.moved(decrease, 1) - margin, bounds, 0)
             found = find([condition], budget, signed(margin))
-            if isinstance(found, Failure) or not self.is_full(
-                known := assigned(margin, found.values)
-            ):
+            if isinstance(found, Failure) or not (full := self.read(found, 0, condition, margin)):
                 continue
-            lemma = Atom(whole - dynamics.moved(known, -1), ">=")
-            centred = found.representations[0].mapped(partial(dynamics.moved, sign=-1))
-            proof = identity(lemma, centred.mapped(partial(bounds.shifted, sign=-1)))
-            return Dominance(lemma, (*bounds.laws, *proof), self.powers(known), cleared=False)
+            if (start := steps(budget)) is None:
+                return None
+            meaning = partial(substitute, images=meanings)
+            lemma = Atom(meaning(full.lemma.polynomial), ">=")
+            proof = (*start, *transported(full.proof, meaning, {}))
+            return Dominance(lemma, proof, full.powers, cleared=False)
         return None
 
     def by_prover(

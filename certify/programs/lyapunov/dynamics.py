@@ -56,12 +56,13 @@ class Dynamics:
         self._check_rates()
         problem = Problem(self.flow.whole(), limits)
         self.auxiliaries = list(problem.auxiliaries.values())
-        self.polynomials = {x: problem.term(parse(text, limits)) for x, text in rates.items()}
+        self.exact = {x: problem.term(parse(text, limits)) for x, text in rates.items()}
+        self.polynomials = self.exact
         # The `polynomials` are then a Taylor model, and have no inverses.
         self.modelled = any(term.op != "inverse" for term in self.auxiliaries)
         self.inverses = [] if self.modelled else self.auxiliaries
         if self.modelled:
-            self.polynomials = taylor.model(self.polynomials, self.auxiliaries, self.centre)
+            self.polynomials = taylor.model(self.exact, self.auxiliaries, self.centre)
         self.values = dict(self.centre)  # at the equilibrium, with the inverses
         self.signs: list[Atom] = []  # that each denominator keeps its sign there
         for inverse in self.inverses:

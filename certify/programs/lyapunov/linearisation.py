@@ -7,7 +7,6 @@ from typing import Any
 
 import numpy as np
 from flint import fmpq, fmpq_mat
-from scipy.linalg import solve_continuous_lyapunov
 
 from certify.algebra.numbers import to_float
 from certify.algebra.polynomials import combine, evaluate, primitive
@@ -39,6 +38,8 @@ def quadratics(dynamics: Dynamics) -> Iterator[Polynomial]:
     matrix = np.array([list(map(to_float, row)) for row in dynamics.jacobian().tolist()])
     if not np.isfinite(matrix).all() or np.linalg.eigvals(matrix).real.max() > -1e-9:
         return
+    from scipy.linalg import solve_continuous_lyapunov
+
     solution = solve_continuous_lyapunov(matrix.T, -np.eye(len(matrix)))
     # At this scale, rounding P to integers leaves A'P + PA negative definite.
     scale = 10 ** np.ceil(np.log10(2 * len(matrix) * np.linalg.norm(matrix, 2)))

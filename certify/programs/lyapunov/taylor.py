@@ -1,54 +1,23 @@
-"""Taylor polynomials for a field with elementary functions: as a model, and with a remainder."""
+"""Taylor polynomials for a field with elementary functions."""
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping, Sequence
-from typing import Any, NamedTuple
+from collections.abc import Iterable, Mapping
+from typing import Any
 
 import flint
 from flint import arb, ctx, fmpq
 
-from certify.algebra.polynomials import evaluate, monomial, substitute
+from certify.algebra.polynomials import monomial, substitute
 from certify.algebra.rationals import snap
-from certify.kernel.elementary import Law, instance
-from certify.kernel.errors import Limits
 from certify.kernel.polynomial import Polynomial
-from certify.kernel.statement import Atom, Auxiliary
-from certify.kernel.work import Meter
+from certify.kernel.statement import Auxiliary
 
 
-class Remainders(NamedTuple):
-    """Instances of the kernel's law, by which each function is near its Taylor polynomial."""
-
-    laws: tuple[Law, ...]
-    polynomials: dict[str, Polynomial]  # by the name of the function's value
-
-    def shifted(self, polynomial: Polynomial, sign: int) -> Polynomial:
-        """With sign 1, each name comes to stand for the remainder alone; with sign -1, back."""
-        images = {t: monomial([t]) + p * sign for t, p in self.polynomials.items()}
-        return substitute(polynomial, images)
-
-    def facts(self) -> list[Atom]:
-        return [fact for law in self.laws for fact in law.facts if isinstance(fact, Atom)]
-
-
-def has_remainders(auxiliaries: Sequence[Auxiliary], centre: Mapping[str, fmpq]) -> bool:
-    """Whether all are sines or cosines, of polynomials that are zero at the equilibrium."""
-    return bool(auxiliaries) and all(
-        term.op in ("sin", "cos")
-        and term.args[0].variables() <= centre.keys()
-        and not evaluate(term.args[0], centre)
-        for term in auxiliaries
-    )
-
-
-def remainders(auxiliaries: Iterable[Auxiliary], order: int, limits: Limits) -> Remainders:
-    laws, polynomials = [], {}
-    for term in auxiliaries:
-        laws.append(instance("remainder", (term.application(),), order, Meter(limits, 0)))
-        powers = enumerate(_coefficients(term, fmpq(0), order))
-        polynomials[term.name] = Polynomial.sum(term.args[0] ** k * c for k, c in powers)
-    return Remainders(tuple(laws), polynomials)
+def polynomial(term: Auxiliary, order: int) -> Polynomial:
+    """The Taylor polynomial at 0, taken at the term's argument."""
+    powers = enumerate(_coefficients(term, fmpq(0), order))
+    return Polynomial.sum(term.args[0] ** k * c for k, c in powers)
 
 
 def model(

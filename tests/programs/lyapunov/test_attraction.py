@@ -133,6 +133,28 @@ def test_the_damped_pendulum(tmp_path):
     assert "unstable" in upright.reason
 
 
+@pytest.mark.parametrize(
+    "field",
+    [
+        {"x": "y", "y": "-atan(x) - y"},
+        {"u": "r1", "r1": "1 - exp(u) - sin(r1)"},  # names that the method uses too
+        {"x": "y", "y": "-x + 1 - exp(x + y)"},
+        {"x": "y", "y": "-x/sqrt(1 + x^2) - y"},
+    ],
+)
+def test_any_function_of_one_argument(field, tmp_path):
+    found = certify.lyapunov(field, region=" + ".join(f"{x}^2" for x in field) + " <= 1/4")
+    certify.save(found, tmp_path / "answer.json")
+    assert certify.check(tmp_path / "answer.json").status == "proved" and found.level > 0
+
+
+def test_a_fit_stays_on_its_range():
+    """The spring pushes outwards from x = log(4) on."""
+    field, function = {"x": "y", "y": "x*(exp(x) - 4)/3 - y"}, "3*x^2 + 2*x*y + 2*y^2"
+    assert certify.lyapunov(field, function=function, region="x^2 + y^2 <= 1/4")
+    assert certify.lyapunov(field, function=function, region="x^2 + y^2 <= 4").status == "refuted"
+
+
 def test_a_taylor_model_proves_nothing():
     """Up to degree 7 this field is -x, but it has other equilibria."""
     field = {"x": "-x + 100*(x - sin(x))^3"}
