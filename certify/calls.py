@@ -10,7 +10,7 @@ from typing import Any, Generic, NamedTuple, TypeVar, cast
 from certify.kernel.errors import InvalidCertificate
 from certify.language import doubts, pace
 from certify.runtime import garbage
-from certify.runtime.budget import Budget, require_time_limit
+from certify.runtime.budget import Budget, Cores, require_time_limit
 from certify.runtime.guard import Phase, Stopped, guarded
 from certify.runtime.stages import stage
 
@@ -31,6 +31,7 @@ def run(
     time_limit: float,
     progress: Progress = None,
     strict: bool = False,
+    cores: Cores | None = None,
 ) -> T:
     """The answer to the job that `read` returns, or `unread` if the reading itself is stopped.
 
@@ -45,7 +46,13 @@ def run(
         doubts.issue(lines)
 
     try:
-        result: T = guarded(partial(_read, read, strict), seconds, progress, noted)
+        if cores is None:
+            result: T = guarded(partial(_read, read, strict), seconds, progress, noted)
+        else:  # one process reads the input, and only the search is shared
+            clock = Budget(seconds)
+            search, note = guarded(partial(_read_only, read, strict), seconds, progress)
+            noted(note)
+            result = guarded(search, clock.remaining(), progress, cores=cores)
     except Stopped as stop:
         result = stopped(stop)
     except InvalidCertificate as error:
@@ -59,6 +66,10 @@ def _read(read: Callable[[Budget], Job[T]], strict: bool, budget: Budget) -> Pha
     with doubts.collect(strict) as found, pace.within(budget), stage("parse"):
         job = read(budget)
     return Phase(job.search, (job.stopped, found))
+
+
+def _read_only(read: Callable[[Budget], Job[T]], strict: bool, budget: Budget) -> tuple[Any, ...]:
+    return tuple(_read(read, strict, budget))
 
 
 def last_offer_or(unknown: Callable[..., T]) -> Callable[[Stopped], T]:

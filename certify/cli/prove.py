@@ -28,6 +28,8 @@ def configure(parser: ArgumentParser) -> None:
     options.add_output(parser)
     text = "spend up to 3 more seconds on a shorter proof"
     parser.add_argument("--short", action="store_true", help=text)
+    text = "share the search for a hard claim among N processes (default: 1)"
+    parser.add_argument("--jobs", type=options.natural, metavar="N", help=text)
     options.add_search(parser)
     options.add_degree(parser)
     options.add_relaxation(parser)
@@ -72,6 +74,7 @@ def _prove(claim: object, given: object, arguments: Namespace) -> Result:
             engine=arguments.engine,
             limits=options.limits(arguments),
             progress=report,
+            jobs=1 if arguments.jobs is None else arguments.jobs,
         )
     if arguments.short and result.certificate is not None:
         return replace(result, certificate=result.certificate.shorten())
@@ -117,7 +120,7 @@ def worst(statuses: Iterable[str]) -> str:
 
 
 def solve_script(path: str, arguments: Namespace) -> int:
-    for option in ("given", "theorem", "short", "degree", "order", "relaxation", "engine"):
+    for option in ("given", "theorem", "short", "degree", "order", "relaxation", "engine", "jobs"):
         value = getattr(arguments, option, None)
         if value is not False and value not in (None, []):
             raise InputError(f"--{option} does not apply to an SMT-LIB file")

@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 import time
+from collections.abc import Callable
 from numbers import Real
-from typing import NamedTuple, Protocol
+from typing import Any, NamedTuple, Protocol
 
 from certify.kernel.errors import InputError
 
@@ -21,21 +22,31 @@ class Monitor(Protocol):
     def offer(self, result: object) -> None: ...
 
 
+class Cores:
+    """The processes that share one search, once it is slow. A result that `is_final` ends all."""
+
+    def __init__(self, count: int, is_final: Callable[[Any], bool], own: int | None = None) -> None:
+        self.count, self.is_final = count, is_final
+        self.own = own  # the number of this process; None while it is the only one
+
+
 class Budget:
-    def __init__(self, seconds: float, monitor: Monitor | None = None) -> None:
+    def __init__(
+        self, seconds: float, monitor: Monitor | None = None, cores: Cores | None = None
+    ) -> None:
         self.deadline = time.monotonic() + seconds
-        self.monitor = monitor
+        self.monitor, self.cores = monitor, cores
 
     def remaining(self) -> float:
         return self.deadline - time.monotonic()
 
     def share(self, fraction: float) -> Budget:
-        """A budget that ends after this part of the remaining time."""
+        """A budget that ends after this part of the remaining time. Its work is not shared out."""
         return Budget(self.remaining() * fraction, self.monitor)
 
     def muted(self, indent: str = "") -> Budget:
         """The same time for a side question, whose offers are no answers to the main one."""
-        return Budget(self.remaining(), self.monitor and _Muted(self.monitor, indent))
+        return Budget(self.remaining(), self.monitor and _Muted(self.monitor, indent), self.cores)
 
     def check(self, heavy: bool = False) -> None:
         """Call this often, and with `heavy` before a native call that may run for over 0.2 s."""

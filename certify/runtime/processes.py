@@ -180,31 +180,54 @@ def _rehearse_fork() -> None:
         signal.pthread_sigmask(signal.SIG_SETMASK, mask)
 
 
-def fork(inbox: Inbox) -> Child | Parent:
-    """Return twice, each time with the other side. The child must end in `os._exit`."""
-    parent_id = os.getpid()
-    reading, writing = os.pipe()
-    # A signal must not reach the child while it still has the application's handlers.
+def fork(inbox: Inbox, count: int) -> tuple[int, Parent] | None:
+    """Make all these children or none. Each returns too, with its number, and must `os._exit`."""
+    parent_id, made = os.getpid(), list[_Forked]()
+    # A signal must not reach a child while it still has the application's handlers.
     mask = signal.pthread_sigmask(signal.SIG_BLOCK, signal.valid_signals())
     try:
-        try:
-            pid = os.fork()
-        except OSError:
-            os.close(reading)
-            os.close(writing)
-            raise
-        if pid:
-            os.close(writing)
-            return Child(_Forked(pid, os.fdopen(reading, "rb")), inbox)
-        gc.freeze()  # the parent's garbage, and its finalisers, are the parent's business
-        os.close(reading)
-        signal.set_wakeup_fd(-1)
-        for number in signal.valid_signals():
-            if callable(signal.getsignal(number)):
-                signal.signal(number, signal.SIG_DFL)
-        return Parent(_detach(parent_id, writing))
+        for number in range(count):
+            pid, descriptor = _fork_with_pipe()
+            if not pid:
+                _forget_application()
+                return number, Parent(_detach(parent_id, descriptor))
+            made.append(_Forked(pid, os.fdopen(descriptor, "rb")))
+        while made:  # only now, for each starts a thread
+            Child(made[0], inbox)
+            del made[0]
+        return None
+    except OSError:
+        if os.getpid() != parent_id:
+            os._exit(1)
+        inbox.close()
+        for process in made:
+            process.kill()
+            process.wait()
+            process.stdout.close()
+        raise
     finally:
         signal.pthread_sigmask(signal.SIG_SETMASK, mask)
+
+
+def _fork_with_pipe() -> tuple[int, int]:
+    """What `os.fork` returns, and this side's end of a pipe from the child."""
+    reading, writing = os.pipe()
+    try:
+        pid = os.fork()
+    except OSError:
+        os.close(reading)
+        os.close(writing)
+        raise
+    os.close(writing if pid else reading)
+    return pid, reading if pid else writing
+
+
+def _forget_application() -> None:
+    gc.freeze()  # the parent's garbage, and its finalisers, are the parent's business
+    signal.set_wakeup_fd(-1)
+    for number in signal.valid_signals():
+        if callable(signal.getsignal(number)):
+            signal.signal(number, signal.SIG_DFL)
 
 
 def spawn(

@@ -115,7 +115,7 @@ class Answer:
 
 
 def read(words, how, search, budget):
-    words = list(words)
+    words = words if hasattr(words, "fileno") else list(words)  # a stream is read late
     if how != "light":
         pace.check(heavy=True)
     doubts.doubt("kx is one variable", "write k*x")
@@ -138,3 +138,20 @@ def never_answering(answer, budget):
 def forging(answer, budget):
     budget.check(heavy=True)
     raise InvalidCertificate("the identity is false")
+
+
+def on_cores(endings, budget):
+    """Each core ends in its own way."""
+    budget.check(heavy=True)
+    budget.offer(budget.cores.own)
+    budget.report(str(os.getpid()))
+    match ending := endings[budget.cores.own]:
+        case "stall":
+            stall()
+        case "die":
+            os.kill(os.getpid(), signal.SIGKILL)
+        case "refuse":
+            raise InputError("bad input")
+        case "late":
+            time.sleep(0.3)
+    return ending

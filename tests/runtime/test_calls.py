@@ -11,6 +11,7 @@ from certify import InputError
 from certify.calls import last_offer_or, run
 from certify.language.doubts import ReadingWarning
 from certify.runtime import processes
+from certify.runtime.budget import Cores
 
 pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="forks")
 DOUBT = "kx is one variable; write k*x"
@@ -61,6 +62,18 @@ def test_an_iterator_is_never_read_twice(method):
         answer = call("heavy", words=iter(["a", "b"]))
     assert answer.text == "a b"
     assert answer.searcher != os.getpid()
+
+
+@pytest.mark.parametrize("how", ["light", "heavy"])
+def test_several_cores_read_a_stream_once(method, how):
+    reading, writing = os.pipe()
+    os.write(writing, b"a\nb\n")
+    os.close(writing)
+    with open(reading) as stream, pytest.warns(ReadingWarning) as caught:
+        read = partial(tasks.read, stream, how, tasks.answering)
+        answer = run(read, last_offer_or(tasks.Answer), 60, cores=Cores(2, bool))
+    assert (answer.text.split(), len(caught)) == (["a", "b"], 1)
+    assert answer.searcher not in (os.getpid(), answer.reader)
 
 
 def test_a_rejected_proof_is_an_honest_unknown(method):

@@ -7,6 +7,7 @@ import subprocess
 import sys
 import time
 from concurrent.futures import ThreadPoolExecutor
+from functools import partial
 from pathlib import Path
 
 import guarded_tasks as tasks
@@ -14,7 +15,7 @@ import pytest
 
 from certify import InputError
 from certify.runtime import memory, processes, stages
-from certify.runtime.budget import require_time_limit
+from certify.runtime.budget import Cores, require_time_limit
 from certify.runtime.guard import OUT_OF_MEMORY, TIMED_OUT, Stopped, guarded
 
 pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="looks at processes through /proc")
@@ -147,6 +148,48 @@ def test_without_any_process_the_search_goes_on_in_the_callers(monkeypatch):
     assert guarded(tasks.heavy, 60) == (os.getpid(), os.getpid())
 
 
+def shared(*endings, time_limit=600):
+    cores = Cores(len(endings), bool)
+    return guarded(partial(tasks.on_cores, endings), time_limit, cores=cores)
+
+
+def test_a_small_task_takes_no_second_core():
+    assert guarded(tasks.light, 60, cores=Cores(2, bool)) == os.getpid()
+
+
+@pytest.mark.parametrize("other", ["stall", "die", ""])
+def test_a_final_result_of_any_core_counts(method, other):
+    assert shared(other, "late") == shared("late", other) == "late"
+
+
+def test_cores_that_all_fail(method):
+    assert shared("", "", "") == ""
+    with pytest.raises(Stopped, match="killed"):
+        shared("", "die")
+    with pytest.raises(InputError, match="bad input"):
+        shared("stall", "refuse")
+    with pytest.raises(Stopped, match=TIMED_OUT):
+        shared("", "stall", time_limit=0.3)
+
+
+def test_no_core_is_left_out_when_processes_run_short(method, monkeypatch):
+    def only_once(start):
+        def limited(*arguments):
+            monkeypatch.setattr(processes, start.__name__, refuse)
+            return start(*arguments)
+
+        monkeypatch.setattr(processes, start.__name__, limited)
+
+    def refuse(*arguments):
+        raise OSError("no more processes")
+
+    only_once(processes._fork_with_pipe)
+    only_once(processes.spawn)
+    cores = Cores(2, bool)
+    assert guarded(tasks.heavy, 60, cores=cores) == (os.getpid(), os.getpid())
+    assert cores.own is None
+
+
 def cause_of_stop(_):
     try:
         guarded(tasks.stuck, 0.3)
@@ -179,23 +222,24 @@ def test_the_main_module_runs_once_and_its_exit_handlers_too(tmp_path):
     assert script(tmp_path, text).communicate() == ("main\nexit\n", "")
 
 
+@pytest.mark.parametrize("count", [1, 2])
 @pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGKILL])
-def test_ending_the_caller_ends_the_search(tmp_path, method, number):
+def test_ending_the_caller_ends_the_search(tmp_path, method, number, count):
     text = (
         "import signal\n"
         "from certify.runtime import processes\n"
         "signal.signal(signal.SIGINT, signal.default_int_handler)\n"
         f"processes.can_fork = lambda: {method == 'fork'}\n"
-        "guarded(tasks.stuck, 600, print)\n"
+        f"guarded(tasks.stuck, 600, print, cores=Cores({count}, bool))\n"
     )
     with script(tmp_path, text) as caller:
-        searcher = int(caller.stdout.readline())
+        searchers = [int(caller.stdout.readline()) for _ in range(count)]
         caller.send_signal(number)
         assert caller.wait(60) == -number
     for _ in range(600):
-        if alive(searcher):
+        if any(map(alive, searchers)):
             time.sleep(0.05)
-    assert not alive(searcher)
+    assert not any(map(alive, searchers))
 
 
 def test_a_native_thread_forbids_a_fork_but_the_pool_of_blas_does_not(tmp_path, monkeypatch):
