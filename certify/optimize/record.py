@@ -222,9 +222,11 @@ class Record:
             return "No exactly feasible point was found, though floats find one near the bound."
         attempts = [f"{label} ({outcome})" for label, outcome in self.context.tried.items()]
         tried = f" Tried last: {'; '.join(attempts[-3:])}." if attempts else ""
-        advice = (
-            "a longer time limit" if "time" in cause else "another order or relaxation, or none"
-        )
+        advice = "another order or relaxation, or none"
+        if "time" in cause:
+            advice = "a longer time limit"
+        elif self.objective.problem.applications:  # these have no relaxations
+            advice = "a larger tolerance" if self.lower is not None else "a simpler objective"
         if self.lower is not None:
             gap = "The gap is above the tolerance" if self.points else "No feasible point was found"
             return f"{gap}: {cause}. Next, try {advice}."

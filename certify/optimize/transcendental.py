@@ -39,7 +39,7 @@ def enclose(record: Record) -> str:
         record.context.budget.check()
     except OutOfTime:
         return "the time ran out"
-    return "no strategy is left"
+    return "an attempt ran out of time" if search.is_hurried else "no strategy is left"
 
 
 class _Bracketing:
@@ -47,6 +47,7 @@ class _Bracketing:
         self.record, self.objective, self.budget = record, record.objective, record.context.budget
         self.landscape = Landscape(self.objective.problem)
         self.seed = 0
+        self.is_hurried = False  # whether an attempt used up its share of the time
 
     def score(self, rows: Floats, relative: Flags | None = None) -> tuple[Floats, Floats]:
         estimates, misses = self.landscape.estimates(rows)
@@ -129,7 +130,8 @@ class _Bracketing:
     def attempt(self, bound: fmpq) -> Result | None:
         self.budget.check()
         self.budget.report(f"trying the bound {self.objective.sense * bound}")
+        part, result = self.budget.share(0.35), None
         with suppress(OutOfTime):
-            statement, limits = self.objective.statement(bound), self.objective.limits
-            return decide(statement, self.budget.share(0.35), limits=limits)
-        return None
+            result = decide(self.objective.statement(bound), part, limits=self.objective.limits)
+        self.is_hurried |= not result and part.remaining() <= 0
+        return result

@@ -6,6 +6,8 @@ import pytest
 import sympy
 
 import certify
+from certify.optimize import transcendental
+from certify.runtime.budget import OutOfTime
 
 
 @pytest.mark.parametrize(
@@ -40,3 +42,17 @@ def test_what_needs_polynomials_says_so():
         certify.minimize("exp(x)", order=2)
     with pytest.raises(certify.InputError, match="with sin"):
         certify.optimize.lift("sin(x)")
+
+
+def test_the_advice_names_no_option_that_is_refused():
+    best = certify.minimize("log(x)", time_limit=2)
+    assert best.status == "unknown" and "relaxation" not in best.reason.partition("Next")[2]
+
+
+def test_an_attempt_that_is_cut_short_is_not_called_hopeless(monkeypatch):
+    def late(statement, budget, limits):
+        budget.deadline = 0
+        raise OutOfTime
+
+    monkeypatch.setattr(transcendental, "decide", late)
+    assert "a longer time limit" in certify.minimize("exp(x) - x").reason

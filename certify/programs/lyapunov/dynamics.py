@@ -148,7 +148,10 @@ class Dynamics:
                 raise InputError(f"the rate of {x} is not plainly zero at {place}") from None
             if low or high:
                 value = low if low == high else f"about {to_float(low):.6g}"
-                raise InputError(f"{place} is not an equilibrium: the rate of {x} is {value} there")
+                raise InputError(
+                    f"{place} is not an equilibrium: the rate of {x} is {value} there. "
+                    "Give a point where every rate is zero, with equilibrium= or --equilibrium."
+                )
 
     def require_known(self, names: Mapping[str, object] | set[str], where: str) -> None:
         if others := sorted(set(names).difference(self.names)):

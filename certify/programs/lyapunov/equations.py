@@ -17,6 +17,9 @@ from certify.programs.modelling.conditions import fresh_vector
 
 _NAME = r"[^\W\d][\w\[\]]*"
 _RATE = re.compile(rf"(?:d\s*({_NAME})\s*/\s*dt|({_NAME})\s*['′’]?)\s*[=:](?!=)(.*)", re.DOTALL)
+# Only before a rate that is marked as one: in `x' = -k*x, k = 0` the second part is none.
+_BETWEEN = re.compile(rf"[,;]\s*(?=(?:d\s*{_NAME}\s*/\s*dt|{_NAME}\s*['′’])\s*=)")
+_SECOND = re.compile(rf"({_NAME})\s*(?:['′’]{{2}}|″)")
 _KEYWORD = re.compile(r"(?i)(region|given|equilibrium|function)\b\s*:?(?!\s*['=])(.*)", re.DOTALL)
 
 
@@ -38,6 +41,12 @@ class WrittenSystem:
                 raise InputError(f"the {word} is stated twice")
             else:
                 setattr(self, word, rest)
+        elif len(parts := _BETWEEN.split(line)) > 1:
+            for part in parts:
+                self.add(part)
+        elif second := _SECOND.match(line):
+            x, v = second[1], f"{second[1]}_rate"
+            raise InputError(f"{x}'' is a second derivative: write {x}' = {v} and {v}' = ...")
         elif rate := _RATE.fullmatch(line):
             self.add_rate(rate[1] or rate[2], rate[3].strip().rstrip(";,"))
         else:

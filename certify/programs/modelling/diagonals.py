@@ -9,7 +9,6 @@ from __future__ import annotations
 from dataclasses import replace
 
 import numpy as np
-from scipy import sparse
 
 from certify.runtime.budget import Budget
 from certify.sdp.build.cone import SpectrahedralCone, pruned
@@ -17,6 +16,7 @@ from certify.sdp.build.cone import SpectrahedralCone, pruned
 
 def reduced(cone: SpectrahedralCone, budget: Budget) -> SpectrahedralCone:
     """Without the monomials that this shows to be unused. The blocks must have no faces yet."""
+    from scipy import sparse
     from scipy.optimize import linprog
 
     while cone.blocks:

@@ -5,7 +5,6 @@ from __future__ import annotations
 from functools import cached_property
 
 import numpy as np
-from scipy.linalg import lapack
 
 from certify.algebra import integers
 from certify.programs.sdp.pencil import Pencil, Rationals, to_matrix, to_table
@@ -53,6 +52,8 @@ class Pivots:
         table, places = self._floats
         if len(places) < len(self.core):
             return False
+        from scipy.linalg import lapack
+
         return bool(np.abs(np.diagonal(lapack.dgetrf(table)[0])).min() > 1e-9)
 
     def projected(self, y: Rationals, room: Floats, budget: Budget) -> Rationals | None:

@@ -6,7 +6,6 @@ Doubles then see about ten more digits of the optimum, or of an interior that is
 from __future__ import annotations
 
 import numpy as np
-from scipy import linalg
 
 from certify.programs.sdp.pencil import Pencil, Rationals, Side, zeros
 from certify.programs.sdp.reductions import Reduction, on_faces, substituted, unchanged
@@ -55,6 +54,8 @@ def _exactly(rows: Floats, exponents: Indices) -> Rationals:
 
 def _orthonormalising(pencil: Pencil) -> tuple[Rationals, bool]:
     """Columns that make the matrices nearly orthonormal, and whether doubles sufficed."""
+    from scipy import linalg
+
     problem = FloatPencil(pencil, sweeps=0)
     entries = Triplets(
         pencil.place[pencil.matrix > 0], problem.entries.matrix, problem.entries.value
