@@ -11,6 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from certify.runtime import memory
+from certify.sdp.engines.failure import SolverFailure as SolverFailure
 
 Floats = NDArray[np.float64]
 Indices = NDArray[np.intp]
@@ -22,10 +23,6 @@ class Feasibility(Enum):
     INTERIOR = auto()  # one is positive definite
     BOUNDARY = auto()  # all seem singular
     INFEASIBLE = auto()
-
-
-class SolverFailure(Exception):
-    """An engine could not give an iterate."""
 
 
 def require_memory(needed: float) -> None:
