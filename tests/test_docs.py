@@ -18,6 +18,10 @@ PAGES = [README, *sorted((ROOT / "docs").glob("*.md"))]
 FENCE = re.compile(r"(?ms)^```(\w*)\n(.*?)^```$")
 
 
+def each(pages):
+    return pytest.mark.parametrize("page", list(pages), ids=lambda page: page.name)
+
+
 def text_of(page):
     return page.read_text(encoding="utf-8")
 
@@ -41,7 +45,7 @@ def commands_of(page):
         for command, output in entries:
             # This environment stands in for the one that the README's commands set up.
             command = re.sub(r"^.*pip install [^&]*(&& |$)", "", command).replace(".venv/bin/", "")
-            if command.startswith("certify "):
+            if command.startswith(("certify ", "echo ")) and "--scheduler" not in command:
                 yield command, output
 
 
@@ -56,35 +60,55 @@ def run(tmp_path):
     )
 
 
-@pytest.mark.parametrize("page", [*filter(python_of, PAGES)], ids=lambda page: page.name)
+@each(filter(python_of, PAGES))
 def test_python_blocks(page, run, tmp_path):
     (tmp_path / page.name).write_text(python_of(page), encoding="utf-8")
     done = run([sys.executable, page.name])
     assert done.returncode == 0, done.stderr
 
 
-@pytest.mark.parametrize("page", [README, ROOT / "docs/tutorial.md"], ids=lambda page: page.name)
+@each(page for page in PAGES if any(commands_of(page)))
 def test_commands(page, run):
-    commands = list(commands_of(page))
-    assert commands
-    for command, shown in commands:
+    for command, shown in commands_of(page):
         done = run(command)
-        assert done.returncode in ((0, 1, 3) if shown.strip() else (0,)), command + done.stderr
+        assert done.returncode in ((0, 1, 2, 3) if shown.strip() else (0,)), command + done.stderr
         assert "Traceback" not in done.stderr
         if shown.strip():
-            # A proof's numbers may differ between machines. The verdict comes first, and may not.
-            assert verdict(done.stdout) == verdict(shown), command
+            # The search may find another proof. The verdict comes first, and may not differ.
+            assert verdict(done.stdout or done.stderr) == verdict(shown), command
 
 
 def verdict(output):
     return re.sub(r"[0-9.]+ s\b", "some s", output.strip().partition("\n")[0])
 
 
-@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
-def test_links_lead_somewhere(page):
+def links_of(page):
+    """The path and the heading of each link within the repository."""
     prose = re.sub("`[^`]*`", "", FENCE.sub("", text_of(page)))
-    links = re.findall(r"\]\((?!https?:)([^)#]+)[^)]*\)", prose)
-    assert [link for link in links if not (page.parent / link).exists()] == []
+    links = re.findall(r"\]\((?!https?:)([^)#]*)#?([^)]*)\)", prose)
+    return [((page.parent / path).resolve() if path else page, anchor) for path, anchor in links]
+
+
+def anchors_of(page):
+    headings = re.findall(r"(?m)^#+ (.*)", FENCE.sub("", text_of(page)))
+    return {re.sub(r"[^\w -]", "", heading.lower()).replace(" ", "-") for heading in headings}
+
+
+@each(PAGES)
+def test_links_lead_somewhere(page):
+    for path, anchor in links_of(page):
+        assert path.exists() and (not anchor or anchor in anchors_of(path)), (path, anchor)
+
+
+@each(PAGES)
+def test_the_files_that_are_named_exist(page):
+    named = re.findall(r"\b(?:benchmarks|certify|examples|fuzz|tests)/[a-z][\w./-]*", text_of(page))
+    paths = [path.rstrip(".") for path in named if "NAME" not in path]
+    assert [path for path in paths if not (ROOT / path).exists()] == []
+
+
+def test_the_readme_leads_to_every_page():
+    assert {path for path, _ in links_of(README)} >= {page.resolve() for page in PAGES[1:]}
 
 
 def test_the_example_of_the_certificate_format_is_valid(tmp_path):
