@@ -94,6 +94,9 @@ class Integrals:
     def __mul__(self, other: object) -> Integrals:
         return self._times(_factor(other))
 
+    def __pow__(self, exponent: object) -> NoReturn:
+        raise InputError("a problem must be linear in its integrals, so none can have a power")
+
     def _times(self, factor: fmpq) -> Integrals:
         products = {k: integrand * factor for k, integrand in self._integrands.items()}
         return Integrals(products, self._constant * factor, self._owner)

@@ -156,6 +156,7 @@ def test_symbols_keep_their_signs():
         (lambda p, mu: p.measure(""), "needs a variable"),
         (lambda p, mu: p.measure("y y"), "twice"),
         (lambda p, mu: mu.integral("x") * mu.integral("x"), "linear"),
+        (lambda p, mu: mu.integral("x") ** 2, "linear"),
         (lambda p, mu: mu.integral("x") + "x", "rational number"),
         (lambda p, mu: mu.integral("x") / 0, "zero"),
         (lambda p, mu: mu.integral("x") > 0, "not strictly"),
