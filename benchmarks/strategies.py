@@ -3,9 +3,11 @@
 Example: python benchmarks/strategies.py examples/rows.jsonl --time-limit 10 --only order zeros
 
 A first run notes the rows in which each strategy succeeds. Only those are run again without it.
+With --notes FILE the first run is saved, or is read from FILE if that exists.
 """
 
 import argparse
+import json
 import multiprocessing
 import tempfile
 import time
@@ -59,14 +61,35 @@ def watched(start, noted, site):
     return list(map(search, started if isinstance(started, list) else [started]))
 
 
-def attempt(time_limit, without, row):
-    """The seconds if it is proved, and the strategies that succeeded on the way."""
+def attempt(time_limit, job):
+    """The seconds if the row is proved without one strategy, and those that succeeded."""
+    without, row = job
     with tempfile.NamedTemporaryFile("r") as log:
         for name in STRATEGIES:
             replace(name, log.name, name == without)
         start = time.perf_counter()
         proved = certify.prove(row.text, row.given, time_limit=time_limit)
-        return time.perf_counter() - start if proved else None, set(log.read().splitlines())
+        return time.perf_counter() - start if proved else None, sorted({*log.read().splitlines()})
+
+
+def first_run(run, rows, path):
+    """The seconds and the strategies of each row that is proved, by its name."""
+    if path and path.exists():
+        return json.loads(path.read_text())
+    outcomes = zip(rows, run([(None, row) for row in rows]), strict=True)
+    notes = {row.name: outcome for row, outcome in outcomes if outcome[0]}
+    print(f"{len(notes)} of {len(rows)} rows are proved")
+    if path:
+        path.write_text(json.dumps(notes))
+    return notes
+
+
+def report(name, before, after):
+    """Both map the names of the rows in which the strategy succeeded to their seconds."""
+    lost = [row for row, seconds in after.items() if seconds is None]
+    slower = sum(seconds > 2 * before[row] for row, seconds in after.items() if seconds)
+    figures = f"used in {len(after)}; without it {len(lost)} are lost, {slower} take twice as long"
+    print(f"{name}: {figures}", *lost[:8], flush=True)
 
 
 def main():
@@ -76,21 +99,23 @@ def main():
     parser.add_argument("files", nargs="+", type=Path, help="rows, as `certify batch` reads them")
     parser.add_argument("--time-limit", type=float, default=10, help="seconds a row")
     parser.add_argument("--only", nargs="+", choices=STRATEGIES, default=STRATEGIES)
+    parser.add_argument("--notes", type=Path, help="where the first run is kept")
+    parser.add_argument("--workers", type=int, help="processes; by default one a core")
     options = parser.parse_args()
     rows = [row for path in options.files for row in read_rows(path, certify.Limits())]
     rows = [row for row in rows if row.goal == "prove"]
+    if len({row.name for row in rows}) < len(rows):
+        parser.error("two rows have the same name")
     certify.prove("x^4 + y^4 - x*y + x + 3 >= 0")  # no row pays for the imports
-    with multiprocessing.get_context("fork").Pool(maxtasksperchild=1) as pool:
-        first = pool.map(partial(attempt, options.time_limit, None), rows, 1)
-        print(f"{sum(seconds is not None for seconds, _ in first)} of {len(rows)} rows are proved")
-        for name in options.only:
-            used = [k for k, (seconds, names) in enumerate(first) if seconds and name in names]
-            again = pool.map(partial(attempt, options.time_limit, name), [rows[k] for k in used], 1)
-            after = {k: seconds for k, (seconds, _) in zip(used, again, strict=True)}
-            lost = [rows[k].name for k in used if after[k] is None]
-            slower = sum(after[k] > 2 * first[k][0] for k in used if after[k])
-            figures = f"used in {len(used)}; without it {len(lost)} are lost, {slower} take twice"
-            print(f"{name}: {figures} as long", *lost[:8], flush=True)
+    with multiprocessing.get_context("fork").Pool(options.workers, maxtasksperchild=1) as pool:
+        run = partial(pool.imap, partial(attempt, options.time_limit))
+        notes = first_run(run, rows, options.notes)
+        before = {name: seconds for name, (seconds, _) in notes.items()}
+        rows = [row for row in rows if row.name in notes]
+        used = {name: [row for row in rows if name in notes[row.name][1]] for name in options.only}
+        outcomes = run([(name, row) for name in used for row in used[name]])  # no core waits
+        for name in used:
+            report(name, before, {row.name: next(outcomes)[0] for row in used[name]})
 
 
 if __name__ == "__main__":

@@ -1,11 +1,15 @@
+from itertools import permutations
+
 import pytest
 from reading_back import is_zero, read
 
 from certify.kernel.errors import Limits
+from certify.kernel.polynomial import Polynomial
 from certify.kernel.syntax import parse
 from certify.render.prose.grouping import grouped
 from certify.render.prose.sums import Sums, plain
 from certify.render.prose.tex import tex
+from certify.render.trees import Expander
 
 
 def short(term, variables, **names):
@@ -64,3 +68,25 @@ def test_a_cyclic_product_reads_back():
 def test_a_shared_square_is_written_once():
     formula = parse("p = 2*a*(a - 2*b + c)^2 + b^2 + 4*b*c*(a - 2*b + c)^2", Limits())
     assert plain(grouped(formula)) == "p = 2*(a - 2*b + c)^2*(a + 2*b*c) + b^2"
+
+
+def test_a_long_sum_is_gathered_and_keeps_what_has_no_orbit():
+    squares = [
+        f"({a}*{b} - {k}*{c})^2"
+        for k in range(2, 62)
+        for a, b, c in permutations("abc", 3)
+        if a < b
+    ]
+    cubes = [f"({a}^2 - {k}*{b})^2" for k in range(2, 32) for a, b in permutations("abc", 2)]
+    term = " + ".join([*squares, *cubes, "a^5"])
+    written = plain(short(term, "a b c"))
+    assert written.count(")^2") == 90 and written.endswith(" + a^5")
+    assert is_zero(read(written, "abc") - read(term, "abc"))
+
+
+def test_equal_terms_are_one_tree():
+    a, b, c = map(Polynomial.variable, "abc")
+    expander = Expander({})
+    first, second = expander.expanded(a * b * 2 + c), expander.expanded(a * b * 2 - b)
+    assert first.args[0] is second.args[0]
+    assert {first: 1}[parse("2*a*b + c", Limits())] == 1

@@ -5,6 +5,7 @@ import sympy as sp
 from handmade import BUILDERS, certificate
 from reading_back import displays_that_hold
 
+import certify
 from certify.render.prose import text
 
 
@@ -57,3 +58,9 @@ def test_the_forms_of_a_block_agree(name):
         assert sp.expand(sum(basis.T * gram * basis) - sum(squares)) == 0
         assert sum(pivot > 0 for pivot in block.D) == gram.rank()
         assert all(weight > 0 for weight, _ in block.squares)
+
+
+def test_a_law_is_not_told_in_a_roundabout_way():
+    assert "x != x" not in str(certify.prove("sin(x) < x", "x > 0").certificate)
+    told = str(certify.prove("a^n >= 1", "a >= 1, n >= 0").certificate)
+    assert "exp(0) >= 1 and" not in told

@@ -12,6 +12,7 @@ from certify.kernel.statement import Problem
 from certify.kernel.syntax import Node
 from certify.proof.conditions import conditions
 from certify.render.exports.notation import wrapped
+from certify.render.prose.equality import equality_cases
 from certify.render.prose.narrative import Line, Narrator
 from certify.render.prose.sums import plain
 from certify.render.prose.tex import signed, tex
@@ -38,6 +39,7 @@ def render(verified: Verified) -> str:
     lines = [r"\begin{theorem}\leavevmode", *_typeset(theorem(verified.problem), verified.problem)]
     lines += [r"\end{theorem}", r"\begin{proof}\leavevmode"]
     lines += [*_typeset(narrator.tell(), verified.problem), r"\end{proof}"]
+    lines += _typeset(equality_cases(verified.problem), verified.problem)
     if narrator.omitted:
         lines += [r"\subsection*{The proof with its routine steps}"]
         lines += _typeset(narrator.tell(full=True), verified.problem)

@@ -219,7 +219,11 @@ class Narrator:
             self.tautologies.add(self.defining.setdefault(step.name, step.facts()[-1]))
 
     def law(self, step: Law, depth: int) -> None:
-        facts = [fact for fact in step.facts if fact in self.used] or step.facts
+        values = (trees.definition(term, self.wording.values) for term in step.terms)
+        if step.name == "congruence" and len(set(values)) == 1:  # two names for one value
+            self.sources.update({fact: set() for fact in step.facts})
+            return
+        facts = _squeezed([fact for fact in step.facts if fact in self.used] or step.facts)
         argument = trees.expanded(step.terms[0].argument, self.wording.values)
         opening = laws.reason(step, argument, self.wording.free_letter())
         self.say(depth, self.label(step.facts), *opening, self.wording.conjunction(facts), ".")
@@ -294,6 +298,14 @@ class Narrator:
         left, right = ("negative", "is not") if relation == ">=" else ("at most 0", "is positive")
         self.say(depth, equation, displayed=True)
         self.say(depth, f"The left side is {left} and the right side {right}: a contradiction.")
+
+
+def _squeezed(facts: Sequence[Fact]) -> Sequence[Fact]:
+    """p >= 0 and -p >= 0, as one equation."""
+    match facts:
+        case [Atom(first, ">="), Atom(second, ">=")] if not first + second:
+            return [Atom(first, "=")]
+    return facts
 
 
 def _prominence(atom: Atom) -> tuple[bool, int, bool]:

@@ -8,6 +8,7 @@ from certify.kernel.check import Verified
 from certify.kernel.errors import bounded_stack
 from certify.kernel.statement import Problem
 from certify.kernel.syntax import Node
+from certify.render.prose.equality import equality_cases
 from certify.render.prose.latex import distinct, rows, theorem
 from certify.render.prose.narrative import Line
 from certify.render.prose.tex import tex
@@ -18,10 +19,10 @@ _LONGEST_STATEMENT = 3000  # characters
 
 @bounded_stack()
 def render(verified: Verified, remarks: Sequence[str] = ()) -> str:
-    """The theorem, and its proof if that is short."""
+    """The theorem, its proof if that is short, and its points of equality."""
     problem = verified.problem
     proof = short_proof(verified) or [Line(0, (outline(verified),))]
-    return typeset(problem, "Theorem", [Line(0, ()), *proof, *(Line(0, (x,)) for x in remarks)])
+    return typeset(problem, "Theorem", [Line(0, ()), *proof, *equality_cases(problem)])
 
 
 def typeset(problem: Problem, title: str, lines: list[Line]) -> str:
