@@ -97,6 +97,7 @@ STRATEGIES: dict[Stage, list[Strategy]] = {
         Strategy("one variable", complete.by_univariate, Turn.ALONE, complete.is_univariate),
     ],
     Stage.PRUNED: [
+        Strategy("support", sparse.by_support, Turn.FIRST, sparse.is_long),
         Strategy("coordinates", recentring.by_standard, Turn.ALONE, recentring.is_nonstandard),
         Strategy("lone zero", recentring.at_minimiser, Turn.ALONE, recentring.is_off_centre),
         Strategy("relaxations", relaxations.by_degrees, 0),

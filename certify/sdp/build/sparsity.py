@@ -7,6 +7,7 @@ from collections.abc import Iterable, Sequence
 from itertools import combinations
 from typing import TypeVar
 
+from certify.algebra.polynomials import leading
 from certify.kernel.polynomial import Monomial, Polynomial
 
 Vertex = TypeVar("Vertex", str, Monomial)
@@ -50,9 +51,70 @@ def term_cliques(polynomial: Polynomial) -> list[list[Monomial]]:
     for monomial in polynomial.terms:
         for size in range(len(monomial) // 2 + 1):
             for part in halves.intersection(combinations(monomial, size)):
-                rest = list(monomial)
-                for name in part:
-                    rest.remove(name)
-                if tuple(rest) in halves:
-                    edges.append((part, tuple(rest)))
+                if (rest := _quotient(monomial, part)) in halves:
+                    edges.append((part, rest))
     return chordal_cliques(edges)
+
+
+def covering_bases(
+    polynomials: Sequence[Polynomial], cliques: Sequence[Sequence[str]]
+) -> list[list[Monomial]]:
+    """For each clique, few monomials whose products give the terms that fall to it.
+
+    A basis holds the divisors of its members, so a shift of the variables keeps its span.
+    """
+    holders = _holders(cliques)
+    bases: list[set[Monomial]] = [{(), *zip(clique, strict=True)} for clique in cliques]
+    terms = dict.fromkeys(m for polynomial in polynomials for m in polynomial.terms if len(m) > 2)
+    # The half of a square must occur somewhere, so other terms use such halves if they can.
+    halves = {part for m in terms if m[::2] == m[1::2] for part in _divisors(m[::2])}
+    halves.update(*bases)
+    for term in sorted(terms, key=lambda m: (-len(set(m)), -len(m))):
+        own = sorted(set.intersection(*(holders[name] for name in term)))
+        pairs = [(term[::2], term[1::2])]
+        if term[::2] != term[1::2]:
+            pairs = [
+                (part, _quotient(term, part)) for part in sorted(_divisors(term) & halves)
+            ] + pairs
+        if not any(u in bases[k] and v in bases[k] for u, v in pairs for k in own):
+            first, second = next((pair for pair in pairs if pair[1] in halves), pairs[-1])
+            bases[own[-1]].update(_divisors(first), _divisors(second))
+    return [sorted(basis, key=lambda m: (len(m), m)) for basis in bases]
+
+
+def multiplier_bases(
+    factors: Sequence[Polynomial], bases: Sequence[Sequence[Monomial]]
+) -> list[list[Monomial]]:
+    """For each factor, the monomials whose squares it may multiply without leaving the bases.
+
+    These are the cofactors, in the bases, of the larger half of its leading monomial.
+    """
+    halves = [leading(factor)[::2] for factor in factors]
+    cofactors: dict[Monomial, dict[Monomial, None]] = {half: {(): None} for half in halves}
+    for monomial in dict.fromkeys(m for basis in bases for m in basis if len(m) > 1):
+        for part in _divisors(monomial):
+            if part in cofactors:
+                cofactors[part][_quotient(monomial, part)] = None
+    return [sorted(cofactors[half], key=lambda m: (len(m), m)) for half in halves]
+
+
+def _holders(cliques: Sequence[Sequence[str]]) -> dict[str, set[int]]:
+    holders: dict[str, set[int]] = {}
+    for k, clique in enumerate(cliques):
+        for name in clique:
+            holders.setdefault(name, set()).add(k)
+    return holders
+
+
+def _divisors(monomial: Monomial) -> set[Monomial]:
+    found: set[Monomial] = {()}
+    for name in monomial:
+        found.update([(*part, name) for part in found])
+    return found
+
+
+def _quotient(monomial: Monomial, divisor: Monomial) -> Monomial:
+    rest = list(monomial)
+    for name in divisor:
+        rest.remove(name)
+    return tuple(rest)

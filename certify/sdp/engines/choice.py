@@ -13,8 +13,9 @@ from typing import NamedTuple
 import numpy as np
 
 from certify.runtime.budget import Budget
-from certify.sdp.engines import conic, dual, interior, projection
+from certify.sdp.engines import banded, conic, dual, interior, projection
 from certify.sdp.engines.linear import definite
+from certify.sdp.engines.packing import PackedSDP
 from certify.sdp.engines.problem import (
     Feasibility,
     Floats,
@@ -119,13 +120,18 @@ def centres(
         search = partial(projection.interior_points, budget=budget, rounds=40 if quick else 400)
         yield from _anchored(sdp, anchor, search)
         raise SolverFailure("projections found no interior point")
-    works = _works(sdp)
-    if engine is None and sdp.sizes[anchor] == 1 and works[Engine.CLARABEL] == min(works.values()):
-        yield from _anchored(sdp, anchor, partial(_coarsely, budget=budget))
+    if engine is None and sdp.sizes[anchor] == 1:
+        if banded.suits(sdp) and (system := banded.BandedSystem(_fixed(sdp, anchor))).is_narrow():
+            yield from _along_band(system, anchor, budget)
+            return
+        works = _works(sdp)
+        if works[Engine.CLARABEL] == min(works.values()):
+            yield from _anchored(sdp, anchor, partial(_coarsely, budget=budget))
     # Minimise s, where X - s I solves the equations and X has the trace of I. At s = 0 the
     # central path ends in the analytic centre of the solutions, which has the greatest rank.
     count = len(sdp.blocks)
-    column = -sum(block.apply(np.eye(block.size)) for block in sdp.blocks) + np.zeros(sdp.height)
+    packed = PackedSDP(sdp)
+    column = -packed.apply(2.0 - packed.twice)
     relaxed = replace(
         sdp,
         blocks=[*sdp.blocks, scalar(column)],
@@ -157,15 +163,41 @@ def centres(
     yield Centre(Feasibility.BOUNDARY, last.primal[:count], last)
 
 
+def _fixed(sdp: FloatSDP, anchor: int) -> FloatSDP:
+    """The problem for the other blocks, once the anchor is the identity."""
+    target = -sdp.blocks[anchor].apply(np.eye(sdp.sizes[anchor]))
+    return replace(sdp, blocks=sdp.blocks[:anchor] + sdp.blocks[anchor + 1 :], target=target)
+
+
+def _inserted(blocks: list[Floats], anchor: int, block: Floats) -> list[Floats]:
+    return [*blocks[:anchor], block, *blocks[anchor:]]
+
+
 def _anchored(
     sdp: FloatSDP, anchor: int, search: Callable[[FloatSDP], Iterable[list[Floats]]]
 ) -> Iterator[Centre]:
-    """Fix the anchor at the identity, and look for the other blocks."""
-    unit = np.eye(sdp.sizes[anchor])
-    others = sdp.blocks[:anchor] + sdp.blocks[anchor + 1 :]
-    if others:
-        for blocks in search(replace(sdp, blocks=others, target=-sdp.blocks[anchor].apply(unit))):
-            yield Centre(Feasibility.INTERIOR, [*blocks[:anchor], unit, *blocks[anchor:]])
+    for blocks in search(_fixed(sdp, anchor)) if len(sdp.blocks) > 1 else ():
+        yield Centre(Feasibility.INTERIOR, _inserted(blocks, anchor, np.eye(sdp.sizes[anchor])))
+
+
+def _along_band(system: banded.BandedSystem, anchor: int, budget: Budget) -> Iterator[Centre]:
+    """A fixed anchor keeps the band narrow, which the shift s of `centres` would not."""
+    last, status = None, Feasibility.BOUNDARY
+    with suppress(np.linalg.LinAlgError):  # rounding errors have taken over
+        for stacks, iterate in banded.iterates(system, budget):
+            last = iterate._replace(
+                primal=_inserted(iterate.primal, anchor, np.ones((1, 1))),
+                slack=_inserted(iterate.slack, anchor, np.zeros((1, 1))),
+            )
+            # With a solution X, the bound is at most the dual error times the trace of X.
+            if last.bound > 1e-6 + 1e3 * system.stacking.order * last.dual_error:
+                status = Feasibility.INFEASIBLE
+                break
+            if all(definite(stack, 1e-12 + 30 * last.primal_error) for stack in stacks):
+                yield Centre(Feasibility.INTERIOR, last.primal, last)
+    if last is None:
+        raise SolverFailure("the engine gave no iterate")
+    yield Centre(status, last.primal, last)
 
 
 def _coarsely(sdp: FloatSDP, budget: Budget) -> Iterator[list[Floats]]:

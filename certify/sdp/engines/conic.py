@@ -8,6 +8,7 @@ from itertools import groupby
 import numpy as np
 
 from certify.runtime.budget import Budget
+from certify.sdp.engines.packing import PackedSDP
 from certify.sdp.engines.problem import FloatSDP, Iterate, SolverFailure
 
 
@@ -22,14 +23,14 @@ def solved(sdp: FloatSDP, budget: Budget, tolerance: float) -> Iterate:
     from scipy import sparse
 
     budget.check(heavy=sum(width**3 for width in sdp.widths) + 1e5 * sdp.height > 1e8)
-    free = len(sdp.free_cost)
-    matrix = sparse.hstack([sdp.free.compressed(sdp.height, free), sdp.compressed()])
+    free, packed = len(sdp.free_cost), PackedSDP(sdp)
+    matrix = sparse.hstack([sdp.free.compressed(sdp.height, free), packed.compressed()])
     target = sdp.target
     if sdp.trace is not None:
         row, total = sdp.trace_row()
         matrix = sparse.vstack([matrix, sparse.csr_array(np.append(np.zeros(free), row)[None])])
         target = np.append(target, total)
-    cost = np.append(sdp.free_cost, sdp.pack(sdp.cost))
+    cost = np.append(sdp.free_cost, packed.weighted(sdp.cost))
     if not (np.isfinite(matrix.data).all() and np.isfinite(target).all()):
         raise SolverFailure("the problem does not fit in floating point")  # Clarabel: "infeasible"
     cones = [clarabel.ZeroConeT(free)] if free else []
@@ -62,8 +63,8 @@ def solved(sdp: FloatSDP, budget: Budget, tolerance: float) -> Iterate:
     if not all(np.isfinite(part).all() for part in (primal, slack, dual)):
         raise SolverFailure(f"Clarabel ended with the status {solution.status}")
     return Iterate(
-        sdp.unpack(primal[free:]),
-        sdp.unpack(slack[free:]),
+        packed.unweighted(primal[free:]),
+        packed.unweighted(slack[free:]),
         dual[: sdp.height],
         float(cost @ primal),
         float(target @ dual),

@@ -12,7 +12,8 @@ import numpy as np
 
 from certify.runtime.budget import Budget
 from certify.sdp.engines import interior
-from certify.sdp.engines.problem import FloatSDP, Iterate, Operator, Triplets, triangle
+from certify.sdp.engines.packing import PackedSDP
+from certify.sdp.engines.problem import FloatSDP, Iterate, Operator, Triplets, numbering, triangle
 
 
 def suits(sdp: FloatSDP) -> bool:
@@ -29,8 +30,11 @@ def work(sdp: FloatSDP) -> float:
 def iterates(sdp: FloatSDP, budget: Budget) -> Iterator[Iterate]:
     from scipy import sparse
 
-    width, cost = sum(sdp.widths), np.append(sdp.pack(sdp.cost), sdp.free_cost)
-    matrix = sparse.hstack([sdp.compressed(), sdp.free.compressed(sdp.height, len(sdp.free_cost))])
+    packed = PackedSDP(sdp)
+    width, cost = sum(sdp.widths), np.append(packed.weighted(sdp.cost), sdp.free_cost)
+    matrix = sparse.hstack(
+        [packed.compressed(), sdp.free.compressed(sdp.height, len(sdp.free_cost))]
+    )
     matrix, target = sparse.csc_array(matrix), sdp.target
     # An equation is solved for an unknown that occurs in no other. The rest constrain z.
     owned = np.flatnonzero(np.diff(matrix.indptr) == 1)
@@ -51,26 +55,26 @@ def iterates(sdp: FloatSDP, budget: Budget) -> Iterator[Iterate]:
     moves = sparse.csr_array(sparse.vstack(parts))[np.argsort(np.append(pivots, others))]
     blocks, edges = [], np.cumsum([0, *sdp.widths])
     for size, start, end in zip(sdp.sizes, edges, edges[1:], strict=False):
-        (i, j, weights), part = triangle(size), moves[start:end].tocoo()
-        products = np.zeros((size, size), np.intp)
-        products[i, j] = products[j, i] = np.arange(len(i))
+        weights, part = triangle(size)[2], moves[start:end].tocoo()
         coefficients = Triplets(part.col, part.row, -part.data / weights[part.row])
-        blocks.append(Operator(products, coefficients, np.ones(size), len(others)))
+        blocks.append(Operator(numbering(size), coefficients, np.ones(size), len(others)))
     ties = (matrix[hard] @ moves).tocoo()
     turned = FloatSDP(
         blocks,
         Triplets(ties.col, ties.row, ties.data),
         -cost @ moves,
-        dict(enumerate(sdp.unpack(origin[:width]))),
+        dict(enumerate(packed.unweighted(origin[:width]))),
         (target - matrix @ origin)[hard],
     )
     for other in interior.iterates(turned, budget):
         point = origin + moves @ other.dual
-        slack = np.append(sdp.pack(dict(enumerate(other.primal))), np.zeros(len(sdp.free_cost)))
+        slack = np.append(
+            packed.weighted(dict(enumerate(other.primal))), np.zeros(len(sdp.free_cost))
+        )
         dual = np.zeros(len(target))
         dual[hard] = -turned.free_values((slack - cost) @ moves)
         dual[solved] = (cost - slack - dual @ matrix)[pivots] / slopes
-        inside = np.append(sdp.pack(dict(enumerate(other.slack))), point[width:])
+        inside = np.append(packed.weighted(dict(enumerate(other.slack))), point[width:])
         yield Iterate(
             other.slack,
             other.primal,

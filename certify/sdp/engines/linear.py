@@ -109,11 +109,11 @@ def solve_factored(upper: Floats, right: Floats) -> Floats:
 
 
 def definite(block: Floats, margin: float) -> bool:
-    """Whether all eigenvalues exceed the margin."""
-    if len(block) == 1:
-        return bool(block[0, 0] > margin)
+    """Whether all eigenvalues, of one block or of a stack, exceed the margin."""
+    if block.shape[-1] == 1:
+        return bool(block.min() > margin)
     try:
-        np.linalg.cholesky(block - margin * np.eye(len(block)))
+        np.linalg.cholesky(block - margin * np.eye(block.shape[-1]))
     except np.linalg.LinAlgError:
         return False
     return True

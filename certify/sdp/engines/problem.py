@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from enum import Enum, auto
-from functools import cache, cached_property
+from functools import cached_property, lru_cache
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -37,6 +38,10 @@ class Triplets(NamedTuple):
     columns: Indices
     values: NDArray[Any]
 
+    @staticmethod
+    def joined(parts: Sequence[Triplets]) -> Triplets:
+        return Triplets(*map(np.concatenate, zip(*parts, strict=True)))
+
     def dense(self, height: int, width: int) -> Floats:
         flat = np.bincount(self.rows * width + self.columns, self.values, height * width)
         return flat.astype(float, copy=False).reshape(height, width)
@@ -47,19 +52,25 @@ class Triplets(NamedTuple):
         return sparse.csr_array((self.values, (self.rows, self.columns)), shape=(height, width))
 
 
-@cache
+@lru_cache(maxsize=64)
 def triangle(size: int) -> tuple[Indices, Indices, Floats]:
     """Entries i >= j by rows, and the weights that make their vector an isometry."""
     i, j = np.tril_indices(size)
     return i, j, np.where(i == j, 1.0, np.sqrt(2.0))
 
 
+@lru_cache(maxsize=64)
+def numbering(size: int) -> Indices:
+    """Where each entry of a symmetric matrix lies in its triangle."""
+    i, j, _ = triangle(size)
+    numbers = np.empty((size, size), np.intp)
+    numbers[i, j] = numbers[j, i] = np.arange(len(i))
+    return numbers
+
+
 def unpack(vector: Floats, size: int) -> Floats:
     """The symmetric matrices whose weighted triangles lie along the last axis."""
-    i, j, weights = triangle(size)
-    matrix = np.empty((*vector.shape[:-1], size, size))
-    matrix[..., i, j] = matrix[..., j, i] = vector / weights
-    return matrix
+    return (vector / triangle(size)[2]).take(numbering(size), axis=-1)
 
 
 @dataclass(eq=False)
@@ -117,33 +128,12 @@ class Operator:
     def dense(self) -> Floats:
         return self.packed(self.coefficients.dense(self.height, self.count))
 
-    def gather(self) -> Triplets:
-        """The matrix from the weighted triangle to the sums."""
-        i, j, weights = triangle(self.size)
-        if self.face.ndim == 1:
-            values = weights * self.face[i] * self.face[j]
-            return Triplets(self.products[i, j], np.arange(len(i)), values)
-        matrix = self.packed(np.eye(self.count))
-        rows, columns = np.nonzero(matrix)
-        return Triplets(rows, columns, matrix[rows, columns])
-
 
 def scalar(column: Floats) -> Operator:
     """A block of size one with this column."""
     rows = np.flatnonzero(column)
     coefficients = Triplets(rows, np.zeros_like(rows), column[rows])
     return Operator(np.zeros((1, 1), np.intp), coefficients, np.ones(1), len(column))
-
-
-def diagonal(parts: list[Triplets], heights: list[int], widths: list[int]) -> Any:
-    """The sparse matrix with these parts, each offset by the heights and widths before it."""
-    tops, lefts = np.cumsum([0, *heights]), np.cumsum([0, *widths])
-    whole = Triplets(
-        np.concatenate([part.rows + top for part, top in zip(parts, tops, strict=False)]),
-        np.concatenate([part.columns + left for part, left in zip(parts, lefts, strict=False)]),
-        np.concatenate([part.values for part in parts]),
-    )
-    return whole.compressed(max(int(tops[-1]), int(whole.rows.max(initial=0)) + 1), int(lefts[-1]))
 
 
 @dataclass(eq=False)
@@ -189,28 +179,6 @@ class FloatSDP:
         for _ in range(4):  # refinement undoes the regularisation
             values += factor.solve((rest - columns @ values) @ columns)
         return values
-
-    def compressed(self) -> Any:
-        """The sparse matrix on the weighted triangles of all blocks."""
-        counts = [block.count for block in self.blocks]
-        coefficients = diagonal(
-            [block.coefficients for block in self.blocks], [0] * len(counts), counts
-        )
-        coefficients.resize((self.height, sum(counts)))
-        return coefficients @ diagonal(
-            [block.gather() for block in self.blocks], counts, self.widths
-        )
-
-    def pack(self, matrices: dict[int, Floats]) -> Floats:
-        parts = [np.zeros(width) for width in self.widths]
-        for index, matrix in matrices.items():
-            i, j, weights = triangle(len(matrix))
-            parts[index] = matrix[i, j] * weights
-        return np.concatenate(parts)
-
-    def unpack(self, vector: Floats) -> list[Floats]:
-        parts = np.split(vector, np.cumsum(self.widths)[:-1], axis=-1)
-        return [unpack(part, size) for part, size in zip(parts, self.sizes, strict=True)]
 
     def trace_row(self) -> tuple[Floats, float]:
         """The equation that `trace` asks for, on the weighted triangles."""

@@ -8,6 +8,7 @@ import numpy as np
 
 from certify.runtime.budget import Budget
 from certify.sdp.engines.linear import definite
+from certify.sdp.engines.packing import PackedSDP
 from certify.sdp.engines.problem import Floats, FloatSDP, require_memory
 
 
@@ -20,8 +21,10 @@ def interior_points(sdp: FloatSDP, budget: Budget, rounds: int) -> Iterator[list
     budget.check(heavy)
     faced = [block for block in sdp.blocks if block.face.ndim > 1]
     require_memory(sum(40 * block.count * block.size**2 for block in faced))
-    free = len(sdp.free_cost)
-    matrix = sparse.hstack([sdp.compressed(), sdp.free.compressed(sdp.height, free)], format="csr")
+    free, packed = len(sdp.free_cost), PackedSDP(sdp)
+    matrix = sparse.hstack(
+        [packed.compressed(), sdp.free.compressed(sdp.height, free)], format="csr"
+    )
     normal = (matrix @ matrix.T).tocsc()
     lengths = normal.diagonal() + 1e-300
     orthogonal = normal.nnz <= sdp.height
@@ -38,14 +41,14 @@ def interior_points(sdp: FloatSDP, budget: Budget, rounds: int) -> Iterator[list
     for count in range(1, rounds + 1):
         budget.check(heavy)
         solution = nearest_solution(state)
-        blocks = sdp.unpack(solution[:width])
-        if all(definite(block, floor / 8) for block in blocks):
-            yield blocks
-        reflected = 2 * solution - state
-        lifted = {}
-        for k, block in enumerate(sdp.unpack(reflected[:width])):
-            values, vectors = np.linalg.eigh(block)
-            lifted[k] = vectors * np.maximum(values, floor) @ vectors.T
-        state += 1.5 * (np.append(sdp.pack(lifted), reflected[width:]) - solution)
+        stacks = packed.stacks(solution[:width] / packed.weights)
+        if all(definite(stack, floor / 8) for stack in stacks):
+            yield packed.blocks(stacks)
+        reflected, lifted = 2 * solution - state, []
+        for stack in packed.stacks(reflected[:width] / packed.weights):
+            values, vectors = np.linalg.eigh(stack)
+            lifted.append(vectors * np.maximum(values, floor)[:, None] @ vectors.mT)
+        inside = packed.pack(packed.blocks(lifted)) * packed.weights
+        state += 1.5 * (np.append(inside, reflected[width:]) - solution)
         if count % 8 == 0:
             floor /= 4

@@ -53,11 +53,13 @@ class Stacking:
         return np.concatenate([stack.ravel() for stack in stacks])
 
     def blocks(self, stacks: list[Floats]) -> list[Floats]:
-        found = {
-            index: matrix[: self.sizes[index], : self.sizes[index]]
-            for stack, members in zip(stacks, self.members, strict=True)
-            for matrix, index in zip(stack, members, strict=True)
-        }
+        found: dict[int, Floats] = {}
+        for stack, members in zip(stacks, self.members, strict=True):
+            found.update(zip(members, stack, strict=True))
+            for index in reversed(members):  # the smallest come last
+                if (size := self.sizes[index]) == stack.shape[1]:
+                    break
+                found[index] = found[index][:size, :size]
         return [found[index] for index in range(len(self.sizes))]
 
     def padded(self, blocks: list[Floats], filler: float = 0.0) -> list[Floats]:

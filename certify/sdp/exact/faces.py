@@ -10,31 +10,33 @@ from certify.algebra import integers, rationals
 from certify.algebra.integers import Integers
 from certify.sdp.build.cone import Gram, SpectrahedralCone
 from certify.sdp.engines.linear import independent_columns
+from certify.sdp.engines.packing import Packing
 from certify.sdp.engines.problem import Floats, Indices, Iterate
 
 
 def reduced(cone: SpectrahedralCone, iterate: Iterate) -> SpectrahedralCone | None:
     """The cone on the face that the slack exposes. None if no rational face is seen."""
-    spectra = [np.linalg.eigh(slack) for slack in iterate.slack[: len(cone.blocks)]]
-    threshold, tolerance = threshold_of(
-        np.concatenate([values for values, _ in spectra]), iterate.gap
-    )
-    exposed = [vectors[:, values >= threshold] for values, vectors in spectra]
+    packing = Packing([block.size for block in cone.blocks])
+    slack = packing.pack(iterate.slack[: len(cone.blocks)])
+    spectra = list(map(np.linalg.eigh, packing.stacks(slack)))
+    everything = np.concatenate([values for values, _ in spectra], axis=None)
+    threshold, tolerance = threshold_of(everything, iterate.gap)
+    exposed = {
+        members[slot]: vectors[slot][:, values[slot] >= threshold]
+        for members, (values, vectors) in zip(packing.members.values(), spectra, strict=True)
+        for slot in np.flatnonzero(values[:, -1] >= threshold).tolist()
+    }
     for find in (by_echelon_form, by_lattice):
-        blocks, changed = [], False
-        for block, kernel in zip(cone.blocks, exposed, strict=True):
-            face = (
-                find(kernel, _stretch(block), tolerance)
-                if 0 < kernel.shape[1] < block.size
-                else None
-            )
-            changed |= face is not None or kernel.shape[1] == block.size
-            if face is not None and face.shape[1]:
-                blocks.append(block.restricted(face))
-            elif face is None and kernel.shape[1] < block.size:
-                blocks.append(block)
+        changed: dict[int, Gram | None] = {}
+        for k, kernel in exposed.items():
+            block = cone.blocks[k]
+            if kernel.shape[1] == block.size:
+                changed[k] = None
+            elif (face := find(kernel, _stretch(block), tolerance)) is not None:
+                changed[k] = block.restricted(face) if face.shape[1] else None
         if changed:
-            return replace(cone, blocks=blocks)
+            blocks = (changed.get(k, block) for k, block in enumerate(cone.blocks))
+            return replace(cone, blocks=[block for block in blocks if block])
     return None
 
 

@@ -7,7 +7,7 @@ from functools import partial
 from math import isqrt
 
 import numpy as np
-from flint import fmpq, fmpq_mat
+from flint import fmpq, fmpq_mat, fmpz_mat
 
 from certify.algebra import integers
 from certify.algebra.congruence import NotSemidefinite, dominating_basis, regular_part
@@ -44,6 +44,35 @@ def factored(matrix: Integers, basis: Sequence[Polynomial], scale: fmpq) -> Bloc
         squares.append(square * (1 / unit))
         weights.append(scale * pivot * unit * unit)
     return Block((), tuple(squares), tuple(weights))
+
+
+def factored_together(
+    stack: Integers, bases: Sequence[Sequence[Polynomial]], scale: fmpq
+) -> list[Block | None]:
+    """As `factored`, for many small matrices of one size. None for those that need more care."""
+    count, size, _ = stack.shape
+    if size == 1:
+        pairs = zip(stack.ravel().tolist(), bases, strict=True)
+        return [Block((), tuple(b), (scale * x,)) if x > 0 else None for x, b in pairs]
+    if integers.bits(stack) > 900:
+        return [None] * count
+    level = stack.astype(float)
+    values = np.linalg.eigvalsh(level)
+    fit = values[:, 0] > 1e-12 * np.abs(values[:, -1])
+    level[~fit], values[~fit] = np.eye(size), 1
+    lower = np.linalg.cholesky(level - 0.6 * values[:, :1, None] * np.eye(size))
+    step = np.floor(np.log2(values[:, 0] / (2 * size * np.sqrt(values[:, -1])))).astype(np.intp)
+    rows = integers.nearest(np.ldexp(lower.mT, -step[:, None, None]))[:, ::-1, ::-1]
+    extras, weights = (1 << np.maximum(2 * sign * step, 0).astype(object) for sign in (-1, 1))
+    rest = stack[:, ::-1, ::-1] * extras[:, None, None] - rows.mT @ rows * weights[:, None, None]
+    fit &= (2 * np.diagonal(rest, 0, 1, 2) >= np.abs(rest).sum(axis=2)).all(axis=1)
+    blocks: list[Block | None] = []
+    entries = (part.reshape(count, -1).tolist() for part in (rows, rest))
+    for basis, weight, extra, *pair in zip(bases, weights, extras, *entries, strict=True):
+        upper, remainder = (fmpq_mat(fmpz_mat(size, size, part)) for part in pair)
+        own = (fmpq(weight),) * size
+        blocks.append(Block((), tuple(basis[::-1]), own, upper, remainder, scale / extra))
+    return [block if is_fit else None for block, is_fit in zip(blocks, fit, strict=True)]
 
 
 def _nearly_singular(matrix: Integers, basis: Sequence[Polynomial], scale: fmpq) -> Block | None:

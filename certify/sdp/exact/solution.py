@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
-from functools import partial
+from functools import cache, partial
 from typing import NamedTuple
 
 import numpy as np
@@ -11,7 +11,7 @@ from flint import fmpq
 
 from certify.algebra.integers import Integers
 from certify.algebra.polynomials import monomial
-from certify.kernel.polynomial import Polynomial
+from certify.kernel.polynomial import Monomial, Polynomial
 from certify.kernel.steps import Block
 from certify.runtime.budget import Budget
 from certify.runtime.stages import stage
@@ -19,8 +19,10 @@ from certify.sdp.build.cone import Equilibration, Gram, SpectrahedralCone
 from certify.sdp.engines.choice import Centre, Engine, centres
 from certify.sdp.engines.problem import Feasibility, Floats, SolverFailure
 from certify.sdp.exact import faces, refinement
-from certify.sdp.exact.factoring import factored
+from certify.sdp.exact.factoring import factored, factored_together
 from certify.sdp.exact.rounding import IntegerSolution, rounded
+
+_MANY = 64  # blocks of one size: nobody reads so many, so they get the form that checks fastest
 
 
 class SolvedBlock(NamedTuple):
@@ -162,20 +164,30 @@ def _factor(cone: SpectrahedralCone, budget: Budget, exact: IntegerSolution) -> 
     if exact.matrices[anchor][0, 0] <= 0:
         return None
     scale = fmpq(1, exact.matrices[anchor][0, 0])
+    element = cache(monomial)
+    bases = [basis(block, element) for block in cone.blocks]
+    members: dict[int, list[int]] = {}
+    for k, elements in enumerate(bases):
+        members.setdefault(len(elements), []).append(k)
+    found: dict[int, Block | None] = {}
+    for own in (own for own in members.values() if len(own) >= _MANY):
+        stack = np.array([exact.matrices[k] for k in own])
+        found.update(
+            zip(own, factored_together(stack, [bases[k] for k in own], scale), strict=True)
+        )
     squares = []
-    for block, matrix in zip(cone.blocks, exact.matrices, strict=True):
-        budget.check(heavy=block.size > 200)
-        elements = basis(block)
-        factors = factored(matrix, elements, scale)
+    for k, (block, matrix) in enumerate(zip(cone.blocks, exact.matrices, strict=True)):
+        budget.check(heavy=len(matrix) > 200)
+        factors = found.get(k) or factored(matrix, bases[k], scale)
         if factors is None:
             return None
-        squares.append(SolvedBlock(block.origin, elements, matrix, scale, factors))
+        squares.append(SolvedBlock(block.origin, bases[k], matrix, scale, factors))
     return GramSolution(squares, [scale * value for value in exact.free])
 
 
-def basis(block: Gram) -> list[Polynomial]:
+def basis(block: Gram, element: Callable[[Monomial], Polynomial] = monomial) -> list[Polynomial]:
     if block.face is None:
-        return [monomial(names) for names in block.monomials]
+        return list(map(element, block.monomials))
     return [
         Polynomial({m: fmpq(c) for m, c in zip(block.monomials, column, strict=True) if c})
         for column in block.face.T.tolist()

@@ -6,12 +6,20 @@ from itertools import count
 
 from certify.sdp.build.families import SPARSE, Level
 from certify.sdp.build.preordering import Summand
-from certify.sdp.build.sparsity import term_cliques, variable_cliques
+from certify.sdp.build.sparsity import (
+    covering_bases,
+    multiplier_bases,
+    term_cliques,
+    variable_cliques,
+)
 from certify.search.hierarchy import Hierarchy
 from certify.search.schedule import Search
 from certify.search.site import Site
+from certify.search.strategies.recentring import is_off_centre
 
 _FEWEST_VARIABLES = 6
+_MANY_VARIABLES = 50
+_LARGEST_BASIS = 40  # beyond it, the attempt is too dear to go before all others
 
 
 def is_sparse(site: Site) -> bool:
@@ -20,6 +28,35 @@ def is_sparse(site: Site) -> bool:
         return False
     size = dense.preordering.count(dense.lowest // 2)
     return size >= 12 and len(dense.goals[0].terms) <= dense.preordering.count(dense.lowest) // 3
+
+
+def is_long(site: Site) -> bool:
+    """Whether the claim has so many variables that only a sparse relaxation is within reach."""
+    if not site.goal or site.branch.having("="):
+        return False
+    count = len(site.goal.polynomial.variables())
+    if count < _MANY_VARIABLES or len(site.goal.polynomial.terms) > 50 * count:
+        return False
+    return bool(site.branch.generators()) or not is_off_centre(site)
+
+
+def by_support(site: Site) -> Search:
+    """Both kinds of sparsity at once: on each clique, just the monomials that the terms ask for."""
+    hierarchy = Hierarchy(site.branch, site.context, symmetric=False)
+    preordering, goal = hierarchy.preordering, hierarchy.goals[0]
+    yield 2e-5 * len(goal.terms)
+    givens = preordering.with_intervals([Summand((g,), [()]) for g in hierarchy.generators], 2)
+    factors = [preordering.product(given.facts) for given in givens]
+    bases = covering_bases([goal, *factors], variable_cliques(goal, factors))
+    if max(map(len, bases)) > _LARGEST_BASIS:
+        return None
+    summands = [Summand((), basis) for basis in bases]
+    pairs = zip(givens, multiplier_bases(factors, bases), strict=True)
+    summands += [Summand(given.facts, basis) for given, basis in pairs]
+    yield 2e-4 * len(summands)
+    summands = hierarchy.with_goal(summands, [Summand((), [()])])
+    ending = yield from hierarchy.attempt("term sparsity on cliques", summands, [])
+    return (yield from ending) if ending else None
 
 
 def by_terms(site: Site) -> Search:
