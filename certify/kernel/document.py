@@ -76,6 +76,8 @@ def rational(value: object, meter: Meter) -> fmpq:
     numerator, denominator = match.groups("1")
     meter.limits.require("digits", max(len(numerator), len(denominator)))
     meter.earn(EARNED * match.end())
+    if match.end() < 100:  # Python reads short numbers faster, and refuses very long ones
+        return fmpq(int(numerator), int(denominator))
     return fmpq(fmpz(numerator), fmpz(denominator))
 
 

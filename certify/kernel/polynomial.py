@@ -7,7 +7,8 @@ one. So terms live in a dictionary, and flint is called for large products only.
 from __future__ import annotations
 
 from collections.abc import Iterable, Mapping
-from itertools import chain, groupby
+from functools import lru_cache
+from itertools import chain
 from operator import mul
 
 from flint import fmpq, fmpq_mpoly, fmpq_mpoly_ctx
@@ -18,17 +19,19 @@ Monomial = tuple[str, ...]  # sorted names, with repeats: x^2*y is ("x", "x", "y
 class Polynomial:
     """Immutable. `terms` maps monomials to nonzero coefficients."""
 
-    __slots__ = ("_hash", "terms")
+    __slots__ = ("_degree", "_hash", "terms")
 
     def __init__(self, terms: Mapping[Monomial, fmpq]) -> None:
         self.terms = {monomial: value for monomial, value in terms.items() if value}
         self._hash: int | None = None
+        self._degree: int | None = None
 
     @staticmethod
     def constant(value: fmpq | int) -> Polynomial:
         return Polynomial({(): fmpq(value)})
 
     @staticmethod
+    @lru_cache(maxsize=256)
     def variable(name: str) -> Polynomial:
         return Polynomial({(name,): fmpq(1)})
 
@@ -67,7 +70,9 @@ class Polynomial:
         return set().union(*self.terms)
 
     def degree(self) -> int:
-        return max(map(len, self.terms), default=0)
+        if self._degree is None:
+            self._degree = max(map(len, self.terms), default=0)
+        return self._degree
 
     def constant_term(self) -> fmpq:
         return self.terms.get((), fmpq(0))
@@ -84,7 +89,13 @@ class Polynomial:
 
     def __mul__(self, other: Polynomial | fmpq | int) -> Polynomial:
         if not isinstance(other, Polynomial):
+            if other == 1:
+                return self
             return Polynomial({monomial: value * other for monomial, value in self.terms.items()})
+        if not other.degree():
+            return self * other.constant_term()
+        if not self.degree():
+            return other * self.constant_term()
         if self.suits_flint(other):
             names = self.variables() | other.variables()
             return Polynomial.from_flint(self.to_flint(names) * other.to_flint(names))
@@ -114,7 +125,7 @@ class Polynomial:
 
     def __hash__(self) -> int:
         if self._hash is None:
-            self._hash = hash(frozenset((m, value.p, value.q) for m, value in self.terms.items()))
+            self._hash = hash(frozenset([(m, value.p, value.q) for m, value in self.terms.items()]))
         return self._hash
 
     def __reduce__(self) -> tuple[type[Polynomial], tuple[dict[Monomial, fmpq]]]:
@@ -124,13 +135,21 @@ class Polynomial:
         """The expanded form, in canonical syntax."""
         parts = []
         for monomial in sorted(self.terms, key=lambda monomial: (-len(monomial), monomial)):
-            value = str(self.terms[monomial])
+            value = spelt(self.terms[monomial])
             size = value.lstrip("-")
-            runs = [(name, len(list(run))) for name, run in groupby(monomial)]
+            runs = [(name, monomial.count(name)) for name in dict.fromkeys(monomial)]
             factors = [name if count == 1 else f"{name}^{count}" for name, count in runs]
             product = "*".join(factors if size == "1" and factors else [size, *factors])
             parts += ["-" if value[0] == "-" else "+", product]
         return parts[0].strip("+") + " ".join(parts[1:]) if parts else "0"
+
+
+def spelt(value: fmpq) -> str:
+    """As `str`, which flint makes slow on short numbers and Python refuses on long ones."""
+    if value.height_bits() > 1000:
+        return str(value)
+    numerator, denominator = int(value.p), int(value.q)
+    return str(numerator) if denominator == 1 else f"{numerator}/{denominator}"
 
 
 ONE = Polynomial.constant(1)

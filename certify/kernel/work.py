@@ -39,6 +39,8 @@ class Meter:
             common = common.lcm(denominator)
             if common.bit_length() > SHORT:
                 self.spend(1, 0, common.bit_length())
+        if common == 1:  # flint compares fractions slowly
+            return max([value.numerator.bit_length() for value in values])
         return (fmpq(max(max(values), -min(values))) * common).height_bits()
 
     def bits(self, polynomial: Polynomial) -> int:

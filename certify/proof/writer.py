@@ -9,6 +9,7 @@ from collections.abc import Iterable, Sequence
 from flint import fmpq
 
 from certify.kernel.elementary import Application, Law
+from certify.kernel.polynomial import spelt
 from certify.kernel.statement import Fact
 from certify.kernel.steps import Block, Cases, Identity, Proof, Quotient, Root, Split, Step
 from certify.proof.walk import conclusions, subproofs
@@ -75,7 +76,7 @@ def _index(fact: Fact, numbers: Numbers) -> str:
 
 def _identity(step: Identity, numbers: Numbers) -> Json:
     strict = [_index(atom, numbers) for atom in step.strict]
-    entry: Json = {"rule": "identity", "weight": str(step.weight), "strict": strict}
+    entry: Json = {"rule": "identity", "weight": spelt(step.weight), "strict": strict}
     if step.blocks:
         entry["blocks"] = [_block(block, numbers) for block in step.blocks]
     if step.multiples:
@@ -90,7 +91,7 @@ def _block(block: Block, numbers: Numbers) -> Json:
     entry: Json = {
         "facts": [_index(atom, numbers) for atom in block.facts],
         "basis": list(map(str, block.basis)),
-        "weights": list(map(str, block.weights)),
+        "weights": list(map(spelt, block.weights)),
     }
     if block.rows is not None:
         entry["rows"] = [_row(row) for row in block.rows.tolist()]
@@ -104,7 +105,7 @@ def _block(block: Block, numbers: Numbers) -> Json:
 def _row(values: list[fmpq]) -> list[str]:
     while values and not values[-1]:
         values.pop()
-    return list(map(str, values))
+    return list(map(spelt, values))
 
 
 def layout(value: object, indent: str = "") -> str:
