@@ -8,6 +8,7 @@ from certify.algebra.polynomials import variables
 from certify.search.branch import Branch, Move
 from certify.search.rewrites import elimination, roots
 from certify.search.rewrites.homogeneity import homogenise
+from certify.search.rewrites.quotients import clear_quotients
 from certify.search.rewrites.simplify import simplify
 from certify.search.schedule import Context
 
@@ -30,8 +31,8 @@ def clear(branch: Branch, context: Context) -> None:
         simplify(branch)
         if branch.refutation:
             return
-        if found := elimination.next_quotient(branch):
-            elimination.eliminate(branch, *found, context)
+        if found := elimination.next_quotients(branch):
+            clear_quotients(branch, found, context)
             continue
         if roots.rewrite(branch, context):
             continue

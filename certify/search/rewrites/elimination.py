@@ -2,9 +2,11 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
+
 from certify.algebra.polynomials import ZERO, coefficients, divide, evaluate
 from certify.kernel.polynomial import ONE, Polynomial
-from certify.kernel.statement import Atom, is_auxiliary
+from certify.kernel.statement import Atom, Relation, is_auxiliary
 from certify.kernel.steps import Proof
 from certify.proof import signs
 from certify.proof.lemmas import UNIT, Product, rescaled
@@ -33,8 +35,8 @@ def is_nonzero(branch: Branch, polynomial: Polynomial) -> bool:
     )
 
 
-def next_quotient(branch: Branch) -> tuple[Atom, str] | None:
-    """An auxiliary variable that an equation gives as a quotient, innermost first."""
+def next_quotients(branch: Branch) -> list[tuple[Atom, str]]:
+    """The innermost auxiliary variables that equations give as quotients."""
     found: list[tuple[tuple[bool, int, str], int, int, Atom, str]] = []
     for equation in branch.having("="):
         newest = max(
@@ -44,15 +46,19 @@ def next_quotient(branch: Branch) -> tuple[Atom, str] | None:
             found.append(
                 (age(newest), len(equation.polynomial.terms), len(found), equation, newest)
             )
+    chosen: dict[str, Atom] = {}
     for *_, equation, name in sorted(found):
-        if is_nonzero(branch, coefficients(equation.polynomial, name)[1]):
-            return equation, name
+        is_inner = equation.polynomial.variables().isdisjoint(chosen)
+        if is_inner and is_nonzero(branch, coefficients(equation.polynomial, name)[1]):
+            chosen[name] = equation
+    if chosen:
+        return [(equation, name) for name, equation in chosen.items()]
     for equation in branch.having("="):
         terms = equation.polynomial.terms
         for name in linear_variables(equation) if len(terms) == 2 else ():
             if is_auxiliary(name) and (name,) in terms and sum(name in m for m in terms) == 1:
-                return equation, name
-    return None
+                return [(equation, name)]
+    return []
 
 
 def next_solved(branch: Branch) -> tuple[Atom, str] | None:
@@ -87,19 +93,9 @@ def eliminate(branch: Branch, equation: Atom, name: str, context: Context) -> No
     for atom in [atom for atom in branch.atoms if name in atom.polynomial.variables()]:
         parts = coefficients(atom.polynomial, name)
         degree = len(parts) - 1
-        # Multiply by slope^degree, and by whatever makes that a product of strict facts.
-        left, extra = Product(), ONE * (1 / unit.constant_term() ** degree)
-        for base, power in powers:
-            exponent = power * degree
-            if exponent % 2 and ">" in atom.relation:
-                prove_sign(branch, base, context)
-            part = signs.strict_power(branch, base, exponent)
-            if part is None:
-                part, extra = signs.strict_power(branch, base, exponent + 1), extra * base
-            elif exponent % 2 and not branch.find(base, ">"):
-                extra = -extra
-            assert part is not None
-            left = left.times(part)
+        exponents = {base: power * degree for base, power in powers}
+        left, extra = positive_multiplier(branch, exponents, atom.relation, context)
+        extra *= 1 / unit.constant_term() ** degree
         context.budget.check(
             heavy=len(atom.polynomial.terms) * len(equation.polynomial.terms) ** min(degree, 3)
             > 1e6
@@ -109,6 +105,24 @@ def eliminate(branch: Branch, equation: Atom, name: str, context: Context) -> No
             value = value * -constant + part_k * scale
             scale = scale * slope if k < degree else scale
         _rewrite(branch, atom, left, Atom(value * extra, atom.relation), equation)
+
+
+def positive_multiplier(
+    branch: Branch, powers: Mapping[Polynomial, int], relation: Relation, context: Context
+) -> tuple[Product, Polynomial]:
+    """A product of strict facts, and its quotient by these powers of nonzero polynomials."""
+    whole, extra = Product(), ONE
+    for base, exponent in powers.items():
+        if exponent % 2 and ">" in relation:
+            prove_sign(branch, base, context)
+        part = signs.strict_power(branch, base, exponent)
+        if part is None:
+            part, extra = signs.strict_power(branch, base, exponent + 1), extra * base
+        elif exponent % 2 and not branch.find(base, ">"):
+            extra = -extra
+        assert part is not None
+        whole = whole.times(part)
+    return whole, extra
 
 
 def _rewrite(branch: Branch, old: Atom, left: Product, new: Atom, equation: Atom) -> None:

@@ -2,6 +2,9 @@
 
 from __future__ import annotations
 
+from collections import Counter
+from itertools import chain
+
 from certify.algebra.polynomials import divide, factor, monomial, multiply
 from certify.kernel.polynomial import ONE, Monomial, Polynomial
 from certify.kernel.statement import Atom, Relation
@@ -39,11 +42,23 @@ def factors(polynomial: Polynomial) -> tuple[Polynomial, Factors]:
         and size <= 1500
         and size * degree <= 15_000
         and len(polynomial.variables()) <= 16
+        and not _is_plainly_irreducible(polynomial)
     ):
         unit, powers = factor(polynomial)
         if len(powers) > 1 or powers[0][1] > 1:
             return ONE * unit, powers
     return ONE, ((polynomial, 1),)
+
+
+def _is_plainly_irreducible(polynomial: Polynomial) -> bool:
+    """As is a x + b, where a or b is one term and no variable divides both."""
+    monomials = list(polynomial.terms)
+    counts = Counter(chain.from_iterable(monomials))
+    if 1 in counts.values():
+        return not set(monomials[0]).intersection(*monomials)
+    return () in polynomial.terms and any(
+        all(m.count(name) == 1 for m in monomials if m) for name in counts
+    )
 
 
 def _common_variables(polynomial: Polynomial) -> tuple[Polynomial, Factors]:
