@@ -23,7 +23,7 @@ LAYERS = [
     ["render"],
     ["sdp.engines", "points"],
     ["sdp.build"],
-    ["sdp.exact"],
+    ["sdp.exact", "sdp.tiny"],
     ["search"],
     ["elementary", "shortening"],
     ["certificate"],

@@ -2,9 +2,14 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 from flint import fmpq, fmpq_mat
+
+from certify.algebra.polynomials import combine, content, leading
+from certify.kernel.polynomial import Polynomial
+from certify.kernel.steps import Block
 
 
 class LDL(NamedTuple):
@@ -22,6 +27,19 @@ def ldl(matrix: fmpq_mat) -> LDL | None:
     """Factor a positive semidefinite matrix, singular or not. None for any other matrix."""
     factors, rest = _eliminate(matrix)
     return None if any(rest.entries()) else factors
+
+
+def squares(matrix: fmpq_mat, basis: Sequence[Polynomial]) -> Block | None:
+    """basis' matrix basis as weighted squares of primitive polynomials. None if it is not PSD."""
+    if (factors := ldl(matrix)) is None:
+        return None
+    elements, weights = [], []
+    for pivot, row in zip(factors.pivots, factors.rows, strict=True):
+        element = combine(row, basis)
+        unit = content(element) * (1 if element.terms[leading(element)] > 0 else -1)
+        elements.append(element * (1 / unit))
+        weights.append(pivot * unit * unit)
+    return Block((), tuple(elements), tuple(weights))
 
 
 def negative_direction(matrix: fmpq_mat) -> list[fmpq] | None:

@@ -23,8 +23,8 @@ from certify.sdp.build.cone import SpectrahedralCone
 from certify.sdp.build.families import Family, Level
 from certify.sdp.build.matrices import has_tag
 from certify.sdp.build.preordering import Preordering, Summand
-from certify.sdp.build.restriction import Zero
 from certify.sdp.build.sparsity import variable_cliques
+from certify.sdp.build.zeros import Zero
 from certify.sdp.engines.choice import seconds
 from certify.sdp.engines.problem import SolverFailure
 from certify.sdp.exact.solution import GramSolution, solve

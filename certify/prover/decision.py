@@ -2,18 +2,21 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import replace
-from functools import partial
+from functools import cache, partial
+from itertools import islice
 
 from flint import fmpq_poly
 
 from certify.algebra.numbers import Point
+from certify.algebra.polynomials import ZERO
 from certify.certificate import Certificate
 from certify.kernel.errors import InvalidCertificate, Limits
-from certify.kernel.statement import Problem, Statement
+from certify.kernel.statement import Atom, Problem, Statement, is_auxiliary
 from certify.kernel.steps import Proof
-from certify.points.refute import counterexample, sides
+from certify.points.lines import zeros_on_lines
+from certify.points.sides import sides
 from certify.proof import conditions
 from certify.proof.walk import needs
 from certify.prover.piecewise import by_pieces
@@ -24,11 +27,12 @@ from certify.runtime.guard import TIMED_OUT, Stopped
 from certify.runtime.stages import stage
 from certify.search.branch import Branch
 from certify.search.refutation import refute
-from certify.search.schedule import Context, Options, Search, race, run
+from certify.search.schedule import Context, Options, Search, on_core, race, run
 from certify.search.strategies.written import by_reading
 from certify.terms.evaluation import feasible, refutes
 
 Rivals = Callable[[Problem, Context], list[Search]]  # further searches for one kind of problem
+_SCAN_SECONDS = 0.02  # the head start of a small claim's proof
 CONTRADICTORY = "the givens contradict each other, so any claim follows from them"
 
 
@@ -95,21 +99,28 @@ class Refuted(Exception):
 
 
 def _search(problem: Problem, context: Context, rivals: list[Search]) -> Proof | None:
+    @cache
+    def scan() -> None:
+        if found := _counterexample(problem, context.budget, 0):
+            raise Refuted(found)
+
     def look(effort: int, budget: Budget) -> None:
+        scan()  # its points are the simplest
         while context.candidates:
             for point in _completions(context.candidates.pop(0), problem):
                 budget.check()
                 if refutes(problem, point):
                     raise Refuted(point)
-        if effort:
-            budget.report("looking for a counterexample")
+        budget.report("looking for a counterexample")
         starts = [s for s in context.starts if s.keys() >= problem.variables.keys()]
-        if found := counterexample(problem, budget, effort, starts[-4:]):
+        if found := _counterexample(problem, budget, effort, starts[-4:]):
             raise Refuted(found)
 
     def hunt() -> Search:
         effort = 1 + problem.characters / 1500
-        yield 0.06 * effort
+        yield _SCAN_SECONDS
+        scan()
+        yield 0.06 * effort - _SCAN_SECONDS
         look(1, context.budget.share(0.1))
         for wait in (0.6, 6, 60, 600):
             yield wait * effort
@@ -124,20 +135,39 @@ def _search(problem: Problem, context: Context, rivals: list[Search]) -> Proof |
             look(2, context.budget.share(0.9 if context.options == Options() else 0.05))
         return proof
 
-    look(0, context.budget)
+    if not _is_small(problem):
+        scan()
     return run(race([attempt(), hunt()]), context.budget)
 
 
+def _is_small(problem: Problem) -> bool:
+    """Whether the first steps towards a proof cost about as little as a scan of small points."""
+    if problem.applications or problem.characters > 1000 or len(problem.variables) > 6:
+        return False
+    return all(isinstance(fact, Atom) and fact.polynomial.degree() <= 16 for fact in problem.facts)
+
+
+def _counterexample(
+    problem: Problem, budget: Budget, effort: int, starts: Sequence[Mapping[str, float]] = ()
+) -> Point | None:
+    from certify.points.refute import counterexample  # a small claim loads no NumPy
+
+    return counterexample(problem, budget, effort, starts)
+
+
 def _proof_search(problem: Problem, context: Context) -> Search:
+    cores = context.budget.cores
     if problem.applications:
         from certify.elementary import search
 
-        return (yield from search.refute(problem, context))
+        return (yield from on_core(search.refute(problem, context), cores, 0))
     goal = problem.negated_claim[0] if len(problem.negated_claim) == 1 else None
     branch = Branch(problem.facts, goal)
     if context.options == Options() and (read := by_reading(problem, branch, context.budget)):
         return read
-    return (yield from by_pieces(problem, context) or refute(branch, context))
+    if pieces := by_pieces(problem, context):
+        return (yield from on_core(pieces, cores, 0))
+    return (yield from refute(branch, replace(context, cores=cores) if cores else context))
 
 
 def _completions(point: Point, problem: Problem) -> Iterator[Point]:
@@ -153,16 +183,25 @@ def _contradictory(problem: Problem, proof: Proof, context: Context) -> bool:
         return False
     if needs(proof).isdisjoint(problem.negated_claim):
         return True
-    ones = Point.rational(dict.fromkeys(problem.variables, 1))
-    if problem.characters > 20_000 or feasible(problem, ones):
+    if problem.characters > 20_000 or any(feasible(problem, p) for p in _plain_points(problem)):
         return False
     givens = Problem(Statement(problem.statement.given, "false"), problem.limits)
     try:
-        if counterexample(givens, context.budget, 0):
+        if _counterexample(givens, context.budget, 0):
             return False
         return bool(context.try_briefly(Branch(givens.facts), 0.02))
     except OutOfTime:
         return False
+
+
+def _plain_points(problem: Problem) -> Iterator[Point]:
+    """A few points that may well satisfy the givens."""
+    names = list(problem.variables)
+    yield Point.rational(dict.fromkeys(names, 1))
+    givens = [fact for fact in problem.hypotheses if isinstance(fact, Atom)]
+    givens = [atom for atom in givens if not any(map(is_auxiliary, atom.polynomial.variables()))]
+    if _is_small(problem):
+        yield from map(Point.rational, islice(zeros_on_lines(ZERO, givens, names, [{}], False), 4))
 
 
 def _reason(tried: dict[str, str], cause: str) -> str:

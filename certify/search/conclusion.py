@@ -19,13 +19,15 @@ from certify.proof import signs
 from certify.proof.lemmas import UNIT, Product, merged
 from certify.proof.walk import needs
 from certify.sdp.build.ansatz import Ansatz
-from certify.sdp.engines.problem import SolverFailure
+from certify.sdp.engines.failure import SolverFailure
 from certify.sdp.exact import assembly
+from certify.sdp.exact.assembly import Solution
 from certify.sdp.exact.shortening import shortened
-from certify.sdp.exact.solution import GramSolution
 from certify.search.branch import Branch, Move
 from certify.search.rewrites.simplify import factors
 from certify.search.schedule import Context, Search
+
+INCONCLUSIVE = "the identity says nothing where its denominator vanishes"
 
 
 class _BasisSquare(NamedTuple):
@@ -37,14 +39,14 @@ class _BasisSquare(NamedTuple):
     square: Polynomial
 
 
-def conclude(branch: Branch, ansatz: Ansatz, solution: GramSolution, context: Context) -> Search:
+def conclude(branch: Branch, ansatz: Ansatz, solution: Solution, context: Context) -> Search:
     try:
         return (yield from _conclude(branch, ansatz, solution, context))
     except SolverFailure:
         return None
 
 
-def _conclude(branch: Branch, ansatz: Ansatz, solution: GramSolution, context: Context) -> Search:
+def _conclude(branch: Branch, ansatz: Ansatz, solution: Solution, context: Context) -> Search:
     candidates = [
         _BasisSquare(k, i, ansatz.summands[squares.origin].facts, square)
         for k, squares in enumerate(solution.squares)
@@ -111,7 +113,7 @@ def _vanishes(terms: Sequence[Product], k: int, equation: Atom, bound: Atom) -> 
 
 
 def _without(
-    ansatz: Ansatz, solution: GramSolution, taken: Sequence[_BasisSquare]
+    ansatz: Ansatz, solution: Solution, taken: Sequence[_BasisSquare]
 ) -> tuple[list[fmpq], tuple[Block, ...]]:
     """Weights for the taken terms, and the blocks that make up the rest of the identity."""
     group, blocks = ansatz.preordering.group, []

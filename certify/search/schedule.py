@@ -16,11 +16,12 @@ from certify.kernel.errors import Limits
 from certify.kernel.statement import Problem
 from certify.kernel.steps import Identity, Proof
 from certify.proof.walk import all_steps
-from certify.runtime.budget import Budget
+from certify.runtime.budget import Budget, Cores
 from certify.search.branch import Branch
 
 T = TypeVar("T")
 Search = Generator[float, None, Proof | None]
+Attempt = Generator[float, None, Search | None]  # on success, the search that finishes the proof
 
 
 class Options(NamedTuple):
@@ -45,6 +46,7 @@ class Context:
     starts: list[dict[str, float]] = field(default_factory=list)  # hints from moments
     unproved: set[object] = field(default_factory=set)  # side questions that stayed open
     counter: count[int] = field(default_factory=lambda: count(1))
+    cores: Cores | None = None  # only for the first branch, whose strategies they share out
 
     def fresh(self) -> str:
         return f"_t{next(self.counter)}"
@@ -80,6 +82,23 @@ def delayed(search: Search, seconds: float) -> Search:
     return (yield from search)
 
 
+def on_core(search: Search, cores: Cores | None, place: int) -> Search:
+    """Once several cores search, only one goes on with this. The first has place 0 to itself."""
+    if cores is None:
+        return search
+    return _while_on(search, cores, place and 1 + place % (cores.count - 1))
+
+
+def _while_on(search: Search, cores: Cores, number: int) -> Search:
+    try:
+        while cores.own in (None, number):
+            yield next(search)
+    except StopIteration as end:
+        proof: Proof | None = end.value
+        return proof
+    return None
+
+
 def weighted(search: Generator[float, None, T], weight: float) -> Generator[float, None, T]:
     """The search with its forecasts multiplied, which changes its share of a race."""
     try:
@@ -104,7 +123,7 @@ def with_checking(search: Search) -> Search:
     return proof
 
 
-def in_turn(attempts: Iterator[Generator[float, None, Search | None]], seconds: float) -> Search:
+def in_turn(attempts: Iterator[Attempt], seconds: float) -> Search:
     """Each attempt may offer a search. That one gets this head start on the attempts after it."""
     for attempt in attempts:
         if search := (yield from attempt):

@@ -47,12 +47,21 @@ class Turn(Enum):
     FIRST = auto()  # the others start once it has failed
 
 
+class Core(Enum):
+    """Which of several cores runs a strategy on the first branch."""
+
+    FIRST = auto()  # as does every strategy that has a `Turn`, unless it says ALL
+    OTHER = auto()
+    ALL = auto()  # it only rewrites the branch, and the cores share the search of the new one
+
+
 class Strategy(NamedTuple):
     name: str
     search: Callable[[Site], Search | list[Search]]
     delay: float | Turn  # the forecast seconds that each rival may use before it starts
     guard: Callable[[Site], bool] = lambda site: True
     unless: tuple[Move, ...] = ()  # it is left out of a branch that one of these led to
+    core: Core = Core.OTHER
 
 
 _SIGN = (Move.SIGN,)
@@ -98,14 +107,20 @@ STRATEGIES: dict[Stage, list[Strategy]] = {
     ],
     Stage.PRUNED: [
         Strategy("support", sparse.by_support, Turn.FIRST, sparse.is_long),
-        Strategy("coordinates", recentring.by_standard, Turn.ALONE, recentring.is_nonstandard),
+        Strategy(
+            "coordinates",
+            recentring.by_standard,
+            Turn.ALONE,
+            recentring.is_nonstandard,
+            core=Core.ALL,
+        ),
         Strategy("lone zero", recentring.at_minimiser, Turn.ALONE, recentring.is_off_centre),
-        Strategy("relaxations", relaxations.by_degrees, 0),
+        Strategy("relaxations", relaxations.by_degrees, 0, core=Core.FIRST),
         Strategy("term sparsity", sparse.by_terms, 0, sparse.is_sparse),
         Strategy("correlative sparsity", sparse.by_variables, 0, sparse.is_sparse),
         Strategy("balance", recentring.by_balance, 0.01, unless=_MOVED),
         Strategy("minimiser", recentring.at_minimiser, 0.05, recentring.may_move, _MOVED),
-        Strategy("refinement", relaxations.by_refinement, 0, unless=_SIGN),
+        Strategy("refinement", relaxations.by_refinement, 0, unless=_SIGN, core=Core.FIRST),
         Strategy("substitution", substitution.by_substitution, 0.03, unless=_SIGN),
         Strategy("squaring", conjugates.by_squaring, 0.05, unless=_SIGN),
         Strategy("sign of a factor", cases.by_signs, 0.1, cases.claims_product, _SIGN),

@@ -2,21 +2,23 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
-from dataclasses import replace
+from collections.abc import Sequence
 from functools import cached_property
 from itertools import product
+from typing import TYPE_CHECKING
 
 from flint import fmpq
 
-from certify.algebra.polynomials import monomial
+from certify.algebra.polynomials import content, monomial
 from certify.kernel.polynomial import Monomial, Polynomial
-from certify.sdp.build import restriction
-from certify.sdp.build.builder import GramTerm, Relaxation
-from certify.sdp.build.cone import Gram, SpectrahedralCone, levelled, pruned
+from certify.sdp.build.families import Weakening
 from certify.sdp.build.matrices import has_tag
-from certify.sdp.build.preordering import Preordering, Summand
-from certify.sdp.build.restriction import Weakening, Zero
+from certify.sdp.build.preordering import GramTerm, Preordering, Summand
+from certify.sdp.build.zeros import Zero
+
+if TYPE_CHECKING:  # these need NumPy, which a tiny ansatz does without
+    from certify.sdp.build.builder import Relaxation
+    from certify.sdp.build.cone import Gram, SpectrahedralCone
 
 
 class Ansatz:
@@ -41,53 +43,65 @@ class Ansatz:
         self.free = [*(monomial(m) * equation for m, equation in self.multiples), *extra]
 
     @cached_property
+    def contents(self) -> list[fmpq]:
+        """The equations divide each multiplier by its content."""
+        return [content(term.multiplier) for term in self.terms]
+
+    @cached_property
+    def free_contents(self) -> list[fmpq]:
+        return list(map(content, self.free))
+
+    @cached_property
     def relaxation(self) -> Relaxation:
+        from certify.sdp.build.builder import Relaxation
+
         return Relaxation(self.terms, self.free, self.preordering.ideal, self.preordering.group)
 
     def cone(
         self, zeros: Sequence[Zero] = (), weakening: Weakening | None = None
     ) -> SpectrahedralCone:
         """The cone, made as small as is known to be safe."""
-        cone = pruned(self.relaxation.cone)
-        steps: list[Callable[[Gram], Sequence[Gram | None]]] = []
-        if weakening:
-            steps.append(lambda block: restriction.weakened(block, weakening))
-        else:
-            steps.append(self._isotypic)
-            if self.multiples:
-                steps.append(lambda block: [self.modulo(block, block.origin)])
-        if zeros:
-            steps.append(lambda block: [self._vanishing(block, zeros)])
-        blocks = cone.blocks
-        for step in steps:
-            blocks = [part for block in blocks for part in step(block) if part]
-        return levelled(replace(cone, blocks=blocks))
+        from certify.sdp.build import restriction
 
-    def _isotypic(self, block: Gram) -> list[Gram]:
-        return restriction.isotypic(block, self.preordering.group, self.stabilisers[block.origin])
+        def parts(block: Gram) -> list[Gram]:
+            if weakening:
+                return restriction.weakened(block, weakening)
+            whole = restriction.isotypic(block, group, self.stabilisers[block.origin])
+            smaller = (restriction.modulo(b, self.null(b.origin, b.monomials)) for b in whole)
+            return list(filter(None, smaller))
 
-    def modulo(self, block: Gram, origin: int) -> Gram | None:
-        """A block of the summand `origin`, without what the equations make zero."""
+        def vanishing(block: Gram) -> Gram | None:
+            conditions = self.conditions(block.origin, block.monomials, zeros)
+            return restriction.vanishing(block, conditions)
+
+        group = self.preordering.group
+        return restriction.restricted(
+            self.relaxation.cone, lambda block: filter(None, map(vanishing, parts(block)))
+        )
+
+    def null(self, origin: int, monomials: Sequence[Monomial]) -> list[Polynomial]:
+        """What the equations make zero, up to the degree of these monomials of a summand."""
         preordering = self.preordering
-        if has_tag(block.monomials[0]):
-            return block
+        if not self.multiples or has_tag(monomials[0]):
+            return []
         present = set().union(*self.summands[origin].monomials)
         power = int(not present.isdisjoint(preordering.vector))
-        degree = max(map(preordering.grading.weight, block.monomials)) - power
+        degree = max(map(preordering.grading.weight, monomials)) - power
         multiples = preordering.multiples(degree, sorted(present - {*preordering.vector}), power)
         zero = [monomial(m) * equation for m, equation in multiples]
-        zero = [rest for p in zero if (rest := preordering.ideal.divide(p)[1])]
-        return restriction.modulo(block, zero) if zero else block
+        return [rest for p in zero if (rest := preordering.ideal.divide(p)[1])]
 
-    def _vanishing(self, block: Gram, zeros: Sequence[Zero]) -> Gram | None:
-        summand = self.summands[block.origin]
-        rows = [
+    def conditions(
+        self, origin: int, monomials: Sequence[Monomial], zeros: Sequence[Zero]
+    ) -> list[list[fmpq]]:
+        """Linear conditions on the coefficients of each square of a summand."""
+        facts = self.summands[origin].facts
+        return [
             row
             for zero in zeros
-            if not any(zero.annuls(fact.polynomial) for fact in summand.facts)
-            for row in self._conditions(zero, block.monomials)
+            if not any(zero.annuls(fact.polynomial) for fact in facts)
+            for row in self._conditions(zero, monomials)
         ]
-        return restriction.vanishing(block, rows)
 
     def _conditions(self, zero: Zero, basis: Sequence[Monomial]) -> list[list[fmpq]]:
         """For a matrix inequality, p' M p vanishes where M p does."""

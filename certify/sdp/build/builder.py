@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 from functools import cache
 from hashlib import blake2b
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 from flint import fmpq, fmpz
@@ -16,18 +16,11 @@ from certify.algebra.polynomials import content
 from certify.kernel.polynomial import Monomial, Polynomial
 from certify.sdp.build.cone import Gram, SpectrahedralCone
 from certify.sdp.build.ideal import Ideal
+from certify.sdp.build.preordering import GramTerm as GramTerm
 from certify.sdp.build.symmetry import Group, permute
 from certify.sdp.engines.problem import Indices, Triplets
 
 Keys = NDArray[np.uint64]
-
-
-class GramTerm(NamedTuple):
-    """A nonzero `multiplier` times an unknown sum of squares of combinations of `monomials`."""
-
-    multiplier: Polynomial
-    monomials: list[Monomial]
-    strict: bool = False
 
 
 @cache

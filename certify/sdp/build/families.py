@@ -5,14 +5,14 @@ from __future__ import annotations
 from collections.abc import Sequence
 from functools import cached_property
 from math import comb, prod
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
 from certify.kernel.polynomial import Monomial, Polynomial
 from certify.runtime import memory
 from certify.sdp.build.matrices import matrix_products
 from certify.sdp.build.preordering import Preordering, Summand
-from certify.sdp.build.restriction import Weakening
 
+Weakening = Literal["dsos", "sdsos", "socp"]
 ALL = 10**6
 _WEAKENINGS: dict[str, Weakening] = {"dsos": "dsos", "sdsos": "sdsos", "socp": "socp"}
 _BYTES_A_SECOND = 5e8  # of building

@@ -28,6 +28,14 @@ class Summand(NamedTuple):
         return all(f.relation == ">" for f in self.facts) and not has_tag(self.monomials[0])
 
 
+class GramTerm(NamedTuple):
+    """A nonzero `multiplier` times an unknown sum of squares of combinations of `monomials`."""
+
+    multiplier: Polynomial
+    monomials: list[Monomial]
+    strict: bool = False
+
+
 def times_vector(
     basis: Sequence[Monomial], vector: Sequence[str], degree: int = 1
 ) -> list[Monomial]:

@@ -2,53 +2,48 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
 from itertools import combinations
-from typing import Literal
 
 import numpy as np
-from flint import fmpq, fmpq_poly
-from scipy import linalg
+from flint import fmpq
 
 from certify.algebra import integers
 from certify.algebra.integers import Integers
-from certify.algebra.numbers import Point
-from certify.algebra.polynomials import rename
-from certify.kernel.polynomial import Monomial, Polynomial
-from certify.sdp.build.cone import Gram
-from certify.sdp.build.symmetry import Group, Permutation, Renaming, idempotents, permute
-from certify.sdp.engines.newton import numerical_rank
-from certify.sdp.engines.problem import Floats, Indices, Triplets
+from certify.kernel.polynomial import Polynomial
+from certify.sdp.build import bases
+from certify.sdp.build.cone import Gram, SpectrahedralCone, levelled, pruned
+from certify.sdp.build.families import Weakening
+from certify.sdp.build.symmetry import Group, Permutation
+from certify.sdp.engines import linear
 
-Weakening = Literal["dsos", "sdsos", "socp"]
+
+def restricted(
+    cone: SpectrahedralCone, parts: Callable[[Gram], Iterable[Gram]]
+) -> SpectrahedralCone:
+    """Prune the cone, and replace each block that is left by its parts."""
+    blocks = [part for block in pruned(cone).blocks for part in parts(block)]
+    return levelled(replace(cone, blocks=blocks))
 
 
 def isotypic(block: Gram, group: Group, stabiliser: tuple[Permutation, ...]) -> list[Gram]:
     """Block diagonalisation by a subgroup that permutes the monomials."""
-    size = len(block.monomials)
-    if len(stabiliser) == 1 or size == 1:
+    if len(stabiliser) == 1 or len(block.monomials) == 1:
         return [block]
-    number = {monomial: k for k, monomial in enumerate(block.monomials)}
-    renamings = map(group.renaming, stabiliser)
-    images = np.array([[number[permute(m, g)] for m in block.monomials] for g in renamings])
-    columns = np.tile(np.arange(size), len(stabiliser))
     parts = []
-    for idempotent in idempotents(stabiliser):
-        projector = Triplets(images.ravel(), columns, idempotent.repeat(size)).dense(size, size)
-        if projector.any():
-            face = projector[:, _independent(projector)].astype(np.int64)
-            parts.append(block.restricted((face // np.gcd.reduce(face, axis=0)).astype(object)))
+    for basis in bases.isotypic(block.monomials, group, stabiliser):
+        face = np.zeros((len(block.monomials), len(basis)), dtype=object)
+        for column, vector in enumerate(basis):
+            face[list(vector), column] = list(vector.values())
+        parts.append(block.restricted(face))
     return parts
-
-
-def _independent(matrix: Floats) -> Indices:
-    r, order = linalg.qr(matrix, mode="r", pivoting=True, check_finite=False)
-    return np.sort(order[: numerical_rank(r)]).astype(np.intp)
 
 
 def modulo(block: Gram, multiples: Sequence[Polynomial]) -> Gram | None:
     """Keep a basis that is independent modulo these polynomials, which are zero."""
+    if not multiples:
+        return block
     number = {monomial: k for k, monomial in enumerate(block.monomials)}
     for multiple in multiples:
         for monomial in multiple.terms:
@@ -60,8 +55,8 @@ def modulo(block: Gram, multiples: Sequence[Polynomial]) -> Gram | None:
             zero[number[monomial], k] = float(value / peak)
     face = np.zeros((len(number), block.size))
     face[: len(block.monomials)] = np.eye(block.size) if block.face is None else block.scaled[1]
-    span = linalg.orth(zero, 1e-10)
-    kept = _independent(face - span @ (span.T @ face))
+    span = linear.orthonormal_rows(zero.T)[0].T
+    kept = np.sort(linear.independent_columns(face - span @ (span.T @ face)))
     if len(kept) == block.size:
         return block
     return (
@@ -69,41 +64,6 @@ def modulo(block: Gram, multiples: Sequence[Polynomial]) -> Gram | None:
         if len(kept)
         else None
     )
-
-
-class Zero:
-    """A point at which every term of the identity vanishes: `point`, with its names permuted."""
-
-    def __init__(self, point: Point, renaming: Renaming) -> None:
-        self.point, self.renaming = point, renaming
-        self.coordinates = {x: point.coordinates[renaming.get(x, x)] for x in point.coordinates}
-        self.values: dict[Monomial, fmpq_poly] = {(): fmpq_poly([1])}
-        self.annulled: dict[Polynomial, bool] = {}
-
-    def annuls(self, polynomial: Polynomial) -> bool:
-        if polynomial not in self.annulled:
-            self.annulled[polynomial] = not self.point.value(rename(polynomial, self.renaming))
-        return self.annulled[polynomial]
-
-    def value(self, monomial: Monomial) -> fmpq_poly:
-        if monomial not in self.values:
-            product = self.value(monomial[:-1]) * self.coordinates[monomial[-1]]
-            self.values[monomial] = product % self.point.minimal
-        return self.values[monomial]
-
-    def conditions(self, monomials: Sequence[Monomial]) -> list[list[fmpq]]:
-        """A rational polynomial vanishes here if it does in each coordinate of the number field."""
-        return self._coordinates([self.value(monomial) for monomial in monomials])
-
-    def conditions_on(self, basis: Sequence[Mapping[Monomial, fmpq]]) -> list[list[fmpq]]:
-        """The same for the combinations of some polynomials, given by their terms."""
-        zero = fmpq_poly([])
-        return self._coordinates(
-            [sum((self.value(m) * c for m, c in terms.items()), zero) for terms in basis]
-        )
-
-    def _coordinates(self, values: Sequence[fmpq_poly]) -> list[list[fmpq]]:
-        return [[value[k] for value in values] for k in range(self.point.minimal.degree())]
 
 
 def vanishing(block: Gram, conditions: list[list[fmpq]]) -> Gram | None:

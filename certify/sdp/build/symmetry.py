@@ -5,14 +5,15 @@ from __future__ import annotations
 from collections import defaultdict
 from collections.abc import Callable, Hashable, Iterable, Sequence
 from functools import cached_property, lru_cache
+from math import gcd
+from operator import add, sub
 from typing import TypeVar
 
-import numpy as np
+from flint import fmpz_mat
 
 from certify.algebra.polynomials import rename, variables
 from certify.kernel.polynomial import Monomial, Polynomial
 from certify.kernel.statement import Atom
-from certify.sdp.engines.problem import Indices
 
 Permutation = tuple[int, ...]
 Renaming = dict[str, str]
@@ -60,7 +61,7 @@ def _closure(size: int, generators: Sequence[Permutation]) -> list[Permutation]:
     seen = set(found)
     for element in found:
         for generator in generators:
-            product = tuple(generator[i] for i in element)
+            product = _compose(generator, element)
             if product not in seen and len(found) <= _LARGEST_GROUP:
                 seen.add(product)
                 found.append(product)
@@ -133,35 +134,70 @@ def _colours(
 
 
 @lru_cache(maxsize=64)
-def idempotents(elements: tuple[Permutation, ...]) -> list[Indices]:
+def idempotents(elements: tuple[Permutation, ...]) -> list[list[int]]:
     """Integer multiples of one small idempotent in each simple part of the rational group algebra.
 
     An invariant Gram matrix is the group average of one that lives on their images.
     """
-    order = len(elements)
+    if len(elements) == 2:
+        return [[1, 1], [1, -1]]
     number = {element: k for k, element in enumerate(elements)}
-    table = np.array([[number[tuple(g[i] for i in h)] for h in elements] for g in elements])
-    inverse = np.argmin(table, axis=1)
-    labels = table[table, inverse[:, None]].min(axis=0)  # conjugacy classes
-    for g in range(order):  # merged where they generate the same cyclic group
-        powers = [g]
-        while powers[-1]:
-            powers.append(table[powers[-1], g])
-        labels[g] = min(labels[p] for k, p in enumerate(powers, 1) if np.gcd(k, len(powers)) == 1)
-    centre = np.sin(1.0 + labels * labels)[table[:, inverse]]
-    values, vectors = np.linalg.eigh(centre)
+    involutions = [t for t in elements[1:] if _compose(t, t) == elements[0]]
     found = []
-    for space in np.split(vectors, np.flatnonzero(np.diff(values) > 1e-7) + 1, axis=1):
-        idempotent = np.rint(order * space @ space[0]).astype(np.intp)
-        used: list[int] = []
-        for t in range(1, order):
-            if table[t, t] == 0 and all(table[t, u] == table[u, t] for u in used):
-                halves = [idempotent - idempotent[table[t]], idempotent + idempotent[table[t]]]
-                if halves[0].any() and halves[1].any():
-                    idempotent = min(halves, key=lambda half: int(half[0]))
+    for idempotent in _central_idempotents(elements):
+        used: list[Permutation] = []
+        for t in involutions:
+            if all(_compose(t, u) == _compose(u, t) for u in used):
+                moved = [idempotent[number[_compose(t, g)]] for g in elements]
+                halves = [list(map(sign, idempotent, moved)) for sign in (sub, add)]
+                if any(halves[0]) and any(halves[1]):
+                    idempotent = min(halves, key=lambda half: half[0])
                     used.append(t)
         found.append(idempotent)
     return found
+
+
+def _central_idempotents(elements: tuple[Permutation, ...]) -> list[list[int]]:
+    """The eigenvectors of a central element whose eigenvalues are distinct integers."""
+    classes = _rational_classes(elements)
+    label = {g: k for k, members in enumerate(classes) for g in members}
+    weights = [(2 * len(elements) + 1) ** k for k in range(len(classes))]
+    matrix = fmpz_mat(
+        [
+            [sum([weights[label[_compose(first[0], h)]] for h in second]) for second in classes]
+            for first in classes
+        ]
+    )
+    found = []
+    for root, _ in sorted(matrix.charpoly().roots(), reverse=True):
+        kernel = (matrix - matrix**0 * root).nullspace()[0]
+        values = [int(kernel[k, 0]) for k in range(len(classes))]
+        unit = gcd(*values) * (1 if values[0] > 0 else -1)
+        found.append([values[label[g]] // unit for g in elements])
+    return found
+
+
+def _rational_classes(elements: tuple[Permutation, ...]) -> list[list[Permutation]]:
+    """The conjugacy classes, merged where they generate the same cyclic group."""
+    inverses = [tuple(map(g.index, range(len(g)))) for g in elements]
+    classes: list[list[Permutation]] = []
+    for g in elements:
+        if all(g not in members for members in classes):
+            powers = [g]
+            while powers[-1] != elements[0]:
+                powers.append(_compose(powers[-1], g))
+            images = (
+                _compose(_compose(h, power), inverse)
+                for k, power in enumerate(powers, 1)
+                if gcd(k, len(powers)) == 1
+                for h, inverse in zip(elements, inverses, strict=True)
+            )
+            classes.append(list(dict.fromkeys(images)))
+    return classes
+
+
+def _compose(first: Permutation, second: Permutation) -> Permutation:
+    return tuple(map(first.__getitem__, second))
 
 
 class Parities:

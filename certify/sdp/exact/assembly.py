@@ -2,6 +2,9 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
+from typing import Protocol
+
 from flint import fmpq
 
 from certify.algebra.polynomials import leading, monomial, rename
@@ -12,14 +15,35 @@ from certify.kernel.steps import Block
 from certify.proof.lemmas import Multiples
 from certify.sdp.build.ansatz import Ansatz
 from certify.sdp.build.symmetry import Group, Renaming
-from certify.sdp.exact.solution import GramSolution
 
 Shape = tuple[frozenset[Atom], tuple[Polynomial, ...]]
 
 
+class Squares(Protocol):
+    """A sum of squares of combinations of `basis`, for the summand `origin`."""
+
+    @property
+    def origin(self) -> int: ...
+    @property
+    def basis(self) -> Sequence[Polynomial]: ...
+    @property
+    def block(self) -> Block: ...
+    def peeled(self, indices: Sequence[int]) -> tuple[list[fmpq], Block | None]:
+        """Positive weights for the squares of some basis elements, and the block that is left."""
+
+
+class Solution(Protocol):
+    """Gram matrices that were rounded, or the vertex of a tiny relaxation."""
+
+    @property
+    def squares(self) -> Sequence[Squares]: ...
+    @property
+    def free(self) -> Sequence[fmpq]: ...
+
+
 def placed(ansatz: Ansatz, origin: int, block: Block) -> Block:
     """A solved block with the facts of its summand."""
-    scale = block.scale / ansatz.relaxation.contents[origin]
+    scale = block.scale / ansatz.contents[origin]
     if block.rows is None:
         weights = tuple(weight * scale for weight in block.weights)
         return Block(ansatz.summands[origin].facts, block.basis, weights)
@@ -49,17 +73,15 @@ def orbit(block: Block, group: Group) -> list[Block]:
     return [block._replace(facts=ordered[facts], basis=basis) for facts, basis in shapes]
 
 
-def multiples(ansatz: Ansatz, solution: GramSolution, limits: Limits) -> Multiples:
+def multiples(ansatz: Ansatz, solution: Solution, limits: Limits) -> Multiples:
     """The multiples of equations that complete the identity."""
-    preordering, relaxation = ansatz.preordering, ansatz.relaxation
-    values = [
-        u / content for u, content in zip(solution.free, relaxation.free_contents, strict=True)
-    ]
+    preordering = ansatz.preordering
+    values = [u / content for u, content in zip(solution.free, ansatz.free_contents, strict=True)]
     parts: dict[Polynomial, list[Polynomial]] = {}
     for (names, equation), value in zip(ansatz.multiples, values, strict=False):
         parts.setdefault(equation, []).append(monomial(names) * value)
     if preordering.ideal.rules:
-        total = [free * value for free, value in zip(relaxation.free, values, strict=True)]
+        total = [free * value for free, value in zip(ansatz.free, values, strict=True)]
         for squares in solution.squares:
             block = placed(ansatz, squares.origin, squares.block)
             total.append(preordering.product(block.facts) * block.sum_of_squares(limits))

@@ -2,12 +2,11 @@
 
 from __future__ import annotations
 
-from flint import fmpq, fmpq_mat
+from flint import fmpq_mat
 
-from certify.algebra import integers
+from certify.algebra.ldl import squares
 from certify.algebra.polynomials import monomial
 from certify.kernel.steps import Block, Identity
-from certify.sdp.exact.factoring import factored
 
 _MOST_SQUARES = 24  # longer identities are not read by people
 
@@ -34,10 +33,8 @@ def _shortest(block: Block) -> Block:
     gram = change.transpose() * block.gram() * change
     elements, rows = [monomial(m) for m in names], gram.tolist()
     forms = [block]
-    if change.rank() < len(block.basis):
-        numerators, denominator = gram.numer_denom()
-        by_ldl = factored(integers.from_flint(numerators), elements, fmpq(1, denominator))
-        forms += [by_ldl] if by_ldl and by_ldl.rows is None else []
+    if change.rank() < len(block.basis) and (by_ldl := squares(gram, elements)):
+        forms.append(by_ldl)
     spare = [2 * row[i] - sum(map(abs, row)) for i, row in enumerate(rows)]
     if min(spare) >= 0:
         pairs = [
