@@ -18,7 +18,7 @@ import certify
 from certify.batch.rows import read_rows
 from certify.prover import decision
 from certify.sdp.build.symmetry import Group
-from certify.search import hierarchy, table
+from certify.search import hierarchy, numerics, table
 from certify.search.rewrites import clearing, roots
 
 ROWS = {row.name: (rows, k) for rows in table.STRATEGIES.values() for k, row in enumerate(rows)}
@@ -28,8 +28,9 @@ AIDS = {
     "roots": (roots, "rewrite", False),
     "homogenising": (clearing, "homogenise", False),
     "symmetry": (hierarchy, "symmetries", Group()),
-    "small zeros": (hierarchy, "small_zeros", []),
-    "zeros": (hierarchy, "zeros", []),
+    "vertices": (hierarchy, "is_tiny", False),
+    "small zeros": (numerics, "small_zeros", []),
+    "zeros": (numerics, "zeros", []),
 }
 STRATEGIES = [*ROWS, *AIDS]
 

@@ -8,6 +8,8 @@ from typing import Literal
 
 from flint import fmpq, fmpq_poly
 
+from certify.algebra.fields import sign
+from certify.algebra.numbers import signs_of
 from certify.algebra.polynomials import evaluate
 from certify.kernel.polynomial import Polynomial
 from certify.kernel.statement import Atom
@@ -16,6 +18,7 @@ Line = tuple[Literal["0", "1", "t"], ...]
 
 _MOST_TERMS = 1200  # over all lines
 _ZERO, _ONE = fmpq(0), fmpq(1)
+_SAMPLES = [fmpq(1), fmpq(-1), fmpq(2), fmpq(1, 2), fmpq(10), fmpq(1, 10)]
 
 
 def zeros_on_lines(
@@ -28,13 +31,37 @@ def zeros_on_lines(
     """Some rational points, up to symmetry and scale. Strict constraints count as weak."""
     equations = [*(p for p, relation in constraints if relation == "="), objective]
     bounds = [p for p, relation in constraints if ">" in relation]
-    for line in _lines(names, symmetries, homogeneous, len(objective.terms)):
-        for t in _common_roots(equations, dict(zip(names, line, strict=True))):
-            values = {"0": _ZERO, "1": _ONE, "t": t}
-            point = {name: values[entry] for name, entry in zip(names, line, strict=True)}
-            is_new = t or not homogeneous or "1" in line  # the origin says nothing of forms
+    for entries in _lines(names, symmetries, homogeneous, len(objective.terms)):
+        line = dict(zip(names, entries, strict=True))
+        for t in _common_roots(equations, line, _SAMPLES[:3]):
+            point = _point(line, t)
+            is_new = t or not homogeneous or "1" in entries  # the origin says nothing of forms
             if is_new and all(evaluate(bound, point) >= 0 for bound in bounds):
                 yield point
+
+
+def point_on_lines(
+    atoms: Sequence[Atom], names: Sequence[str], symmetries: Sequence[Mapping[str, str]]
+) -> dict[str, fmpq] | None:
+    """A point that satisfies the atoms, among a few on each line."""
+    equations = [p for p, relation in atoms if relation == "="]
+    others = sorted((a for a in atoms if a.relation != "="), key=lambda a: -len(a.polynomial.terms))
+    terms = sum(len(atom.polynomial.terms) for atom in atoms)
+    for entries in _lines(names, symmetries, False, terms):
+        line = dict(zip(names, entries, strict=True))
+        places = _common_roots(equations, line, _SAMPLES)
+        for polynomial, relation in others:
+            if places:
+                along, signs = _restricted(polynomial, line), signs_of(relation)
+                places = [t for t in places if sign(along(t)) in signs]
+        if places:
+            return _point(line, places[0])
+    return None
+
+
+def _point(line: Mapping[str, str], t: fmpq) -> dict[str, fmpq]:
+    values = {"0": _ZERO, "1": _ONE, "t": t}
+    return {name: values[entry] for name, entry in line.items()}
 
 
 def _lines(
@@ -56,18 +83,22 @@ def _lines(
                 seen.update(tuple(map(image.__getitem__, order)) for order in orders)
 
 
-def _common_roots(polynomials: Sequence[Polynomial], line: Mapping[str, str]) -> list[fmpq]:
-    """Of a line that consists of roots, a few."""
-    absent = {name for name, entry in line.items() if entry == "0"}
-    moving = {name for name, entry in line.items() if entry == "t"}
+def _common_roots(
+    polynomials: Sequence[Polynomial], line: Mapping[str, str], samples: list[fmpq]
+) -> list[fmpq]:
+    """The rational ones, or the samples if the whole line consists of roots."""
     common = fmpq_poly([])
     for polynomial in polynomials:
-        values = [_ZERO] * (polynomial.degree() + 1)
-        for monomial, value in polynomial.terms.items():
-            if absent.isdisjoint(monomial):
-                values[sum(map(moving.__contains__, monomial))] += value
-        if (common := common.gcd(fmpq_poly(values))).degree() == 0:
+        if (common := common.gcd(_restricted(polynomial, line))).degree() == 0:
             return []
-    if not common:
-        return [_ONE, -_ONE, _ONE * 2]
-    return [root for root, _ in common.roots()]
+    return [root for root, _ in common.roots()] if common else samples
+
+
+def _restricted(polynomial: Polynomial, line: Mapping[str, str]) -> fmpq_poly:
+    absent = {name for name, entry in line.items() if entry == "0"}
+    moving = {name for name, entry in line.items() if entry == "t"}
+    values = [_ZERO] * (polynomial.degree() + 1)
+    for monomial, value in polynomial.terms.items():
+        if absent.isdisjoint(monomial):
+            values[sum(map(moving.__contains__, monomial))] += value
+    return fmpq_poly(values)

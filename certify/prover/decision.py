@@ -19,6 +19,7 @@ from certify.points.lines import zeros_on_lines
 from certify.points.sides import sides
 from certify.proof import conditions
 from certify.proof.walk import needs
+from certify.prover import loading
 from certify.prover.piecewise import by_pieces
 from certify.results import Result, Status
 from certify.runtime.budget import Budget, OutOfTime
@@ -34,6 +35,8 @@ from certify.terms.evaluation import feasible, refutes
 Rivals = Callable[[Problem, Context], list[Search]]  # further searches for one kind of problem
 _SCAN_SECONDS = 0.02  # the head start of a small claim's proof
 CONTRADICTORY = "the givens contradict each other, so any claim follows from them"
+
+loading.before_forks()
 
 
 def decide(
@@ -120,7 +123,7 @@ def _search(problem: Problem, context: Context, rivals: list[Search]) -> Proof |
         effort = 1 + problem.characters / 1500
         yield _SCAN_SECONDS
         scan()
-        yield 0.06 * effort - _SCAN_SECONDS
+        yield 0.12 * effort - _SCAN_SECONDS
         look(1, context.budget.share(0.1))
         for wait in (0.6, 6, 60, 600):
             yield wait * effort

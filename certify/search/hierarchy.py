@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING
 from certify.algebra.numbers import Point
 from certify.kernel.polynomial import Monomial, Polynomial
 from certify.kernel.statement import Atom
-from certify.points.lines import zeros_on_lines
+from certify.points.lines import point_on_lines, zeros_on_lines
 from certify.runtime.stages import stage
 from certify.sdp.build import families
 from certify.sdp.build.ansatz import Ansatz
@@ -112,6 +112,8 @@ class Hierarchy:
             if not level.fits_in_memory():
                 self.context.tried[label] = "it would not fit in memory"
                 return None
+            if self.seen and self.is_satisfiable:
+                return None
             yield level.build_seconds
             ending = yield from self.attempt(label, self.summands(level), level.parts[1])
             if ending:
@@ -119,6 +121,14 @@ class Hierarchy:
                 higher = delayed(self.climb(family, stronger, degree + 1), 0.1)
                 return (yield from race([ending, higher]))
         return None
+
+    @cached_property
+    def is_satisfiable(self) -> bool:
+        """Many side questions are false, and would climb until their time is up."""
+        atoms, names = list(self.branch.atoms), self.branch.variables()
+        if len(names) > 8 or sum(len(atom.polynomial.terms) for atom in atoms) > 500:
+            return False
+        return point_on_lines(atoms, names, self.group.renamings) is not None
 
     def level(self, family: Family, degree: int) -> Level:
         return Level(self.preordering, family, degree, goal=self.goals[0] if self.goal else None)

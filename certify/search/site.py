@@ -4,12 +4,15 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 from functools import cached_property
+from typing import TYPE_CHECKING
 
 from certify.kernel.statement import Atom
 from certify.search.branch import Branch
 from certify.search.hierarchy import Hierarchy
 from certify.search.schedule import Context
-from certify.search.sums.summands import Sum
+
+if TYPE_CHECKING:
+    from certify.search.sums.summands import Sum
 
 
 @dataclass
@@ -27,6 +30,8 @@ class Site:
     @cached_property
     def sum(self) -> Sum | None:
         """The claim by its terms, if each auxiliary is a quotient or a root."""
+        from certify.search.sums.summands import Sum  # a small claim loads no NumPy
+
         claim = self.goal and Sum(self.branch, self.goal)
         return claim if claim and claim.is_defined and claim.names else None
 

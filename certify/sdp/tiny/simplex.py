@@ -86,3 +86,15 @@ class Simplex(Generic[Label]):
                 self.rows[i] = row if common <= 1 else [value // common for value in row]
         self.rows[leaving] = [*(own[:-1] if sign > 0 else [-value for value in own[:-1]]), unit]
         self.labels[leaving] = label
+
+
+def is_combination(target: Sequence[int], columns: Sequence[Sequence[int]]) -> bool:
+    """Whether nonnegative weights are found, with which the columns add up to the target."""
+    simplex = Simplex[int](target, [], [1] * len(target))
+    while not simplex.is_solved() and simplex.pivots < 10 * len(target):  # it may cycle
+        prices = simplex.prices
+        gain, best = max((sum(map(mul, prices, column)), k) for k, column in enumerate(columns))
+        if gain <= 0:
+            return False
+        simplex.enter(best, columns[best])
+    return simplex.is_solved()

@@ -4,14 +4,13 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 
-import numpy as np
 from flint import fmpq, fmpq_mat
 
 from certify.algebra.polynomials import combine, primitive, to_univariate, variables
 from certify.kernel.polynomial import ONE, Polynomial
 from certify.kernel.statement import Atom, is_auxiliary
 from certify.proof.transport import substitution, transported
-from certify.sdp.engines.nonnegative import least_squares
+from certify.sdp.tiny.simplex import is_combination
 from certify.search.branch import Branch, Move
 from certify.search.schedule import Context, Search
 
@@ -105,14 +104,14 @@ def mark_redundant(branch: Branch) -> None:
     if not len(names) < len(linear) <= 30:
         return
 
-    def vector(polynomial: Polynomial) -> list[float]:
-        peak = max(map(abs, polynomial.terms.values()))
-        return [float(polynomial.terms.get(m, 0) / peak) for m in [(), *zip(names, strict=True)]]
+    def vector(polynomial: Polynomial) -> list[int]:
+        terms = primitive(polynomial).terms
+        return [int(terms.get(m, 0)) for m in [(), *zip(names, strict=True)]]
 
     columns = {atom: vector(atom.polynomial) for atom in linear}
     for atom in sorted(linear, key=lambda atom: -len(atom.polynomial.terms)):
-        rest = np.array([vector(ONE), *(c for a, c in columns.items() if a != atom)]).T
-        target = np.array(columns[atom])
-        if np.abs(rest @ least_squares(rest, target) - target).max() < 1e-13:
+        if is_combination(
+            columns[atom], [vector(ONE), *(c for a, c in columns.items() if a != atom)]
+        ):
             branch.implied.add(atom)
             del columns[atom]

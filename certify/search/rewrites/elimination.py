@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 
+from certify.algebra.numbers import Point
 from certify.algebra.polynomials import ZERO, coefficients, divide, evaluate
 from certify.kernel.polynomial import ONE, Polynomial
 from certify.kernel.statement import Atom, Relation, is_auxiliary
@@ -13,8 +14,10 @@ from certify.proof.lemmas import UNIT, Product, rescaled
 from certify.search.branch import Branch, Move
 from certify.search.rewrites.simplify import factors
 from certify.search.schedule import Context
+from certify.search.strategies import quadratic
 
 _LEMMA_SECONDS = 0.03
+_FEW_VARIABLES = 10
 
 
 def age(name: str) -> tuple[bool, int, str]:
@@ -154,6 +157,10 @@ def prove_weak(branch: Branch, polynomial: Polynomial, context: Context) -> Atom
     if known := branch.find(polynomial, ">", ">="):
         return known
     names, weak = polynomial.variables(), Atom(polynomial, ">=")
+    if polynomial.degree() == 2 and len(names) <= _FEW_VARIABLES:
+        squares = quadratic.refute(weak.negation())
+        if not isinstance(squares, Point):
+            return branch.derive(weak, squares, implied=True)
     facts = tuple(
         atom
         for atom in branch.having(">=", ">", "=")

@@ -6,7 +6,7 @@ from certify.algebra.numbers import Point
 from certify.kernel.steps import Proof
 from certify.search.schedule import Context, Search, capped, race
 from certify.search.site import Site
-from certify.search.strategies import quadratic, univariate
+from certify.search.strategies import quadratic
 
 
 def is_quadratic(site: Site) -> bool:
@@ -28,6 +28,8 @@ def by_univariate(site: Site) -> Search:
     # A relaxation gives the shorter proof, where it works at once.
     if proof := (yield from capped(race(site.hierarchy.searches()), 0.012)):
         return proof
+    from certify.search.strategies import univariate
+
     return _settled(univariate.refute(list(site.branch.atoms), site.context.budget), site.context)
 
 

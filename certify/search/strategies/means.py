@@ -10,14 +10,14 @@ from __future__ import annotations
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from itertools import combinations
-from math import comb, gcd
+from math import gcd
 from typing import Any
 
 import numpy as np
 from flint import fmpq, fmpq_mat
 
 from certify.algebra.numbers import to_float
-from certify.algebra.polynomials import monomial, primitive, substitute
+from certify.algebra.polynomials import monomial, primitive
 from certify.kernel.polynomial import ONE, Monomial, Polynomial
 from certify.kernel.statement import Atom, is_auxiliary
 from certify.kernel.steps import Proof
@@ -25,43 +25,18 @@ from certify.proof import signs
 from certify.proof.lemmas import Product, either, ratio
 from certify.sdp.engines.nonnegative import least_squares
 from certify.search.branch import Branch, Move
+from certify.search.guards import HIGH_DEGREE
 from certify.search.products import contradiction, of
-from certify.search.rewrites.coordinates import changed, standard
+from certify.search.rewrites.coordinates import changed
 from certify.search.schedule import Search
 from certify.search.site import Site
-from certify.search.strategies.relaxations import is_free
 
-_MOST_MONOMIALS = 45
 _MOST_FLOWS = 80
-_SMALL_BLOCK = 60  # a dense relaxation of this size is quick
-_HIGH_DEGREE = 40
 _MOST_SIGNS = 3
 
 Exponents = tuple[int, ...]
 Column = Mapping[Any, fmpq | int]
 Mixture = dict[Exponents, fmpq]  # positive weights
-
-
-def is_lacunary(site: Site) -> bool:
-    """Whether the facts have few terms, though a dense relaxation would be large."""
-    atoms = site.branch.atoms
-    if not site.goal or not is_free(site) or len(site.goal.polynomial.terms) > _MOST_MONOMIALS:
-        return False
-    degree = max(atom.polynomial.degree() for atom in atoms)
-    count = len(site.goal.polynomial.variables())
-    large = degree >= _HIGH_DEGREE or (
-        degree > 5 and comb(count + degree // 2, count) > _SMALL_BLOCK
-    )
-    return large and len({m for atom in atoms for m in atom.polynomial.terms}) <= _MOST_MONOMIALS
-
-
-def is_shifted_power(site: Site) -> bool:
-    """Whether a long claim in one variable is short in the distance from the variable's bound."""
-    goal = site.goal
-    if not goal or len(goal.polynomial.terms) <= _MOST_MONOMIALS or not is_free(site):
-        return False
-    old = len(site.branch.variables()) == 1 and standard(site.branch)[0]
-    return bool(old and len(substitute(goal.polynomial, old).terms) <= _MOST_MONOMIALS)
 
 
 def by_means(site: Site) -> Search:
@@ -82,7 +57,7 @@ def by_means(site: Site) -> Search:
         site.context.budget.report("by the inequality of means")
         return proof
     unsigned = [x for x in unsigned if x in goal.polynomial.variables() and not is_auxiliary(x)]
-    if unsigned and len(unsigned) <= _MOST_SIGNS and goal.polynomial.degree() >= _HIGH_DEGREE:
+    if unsigned and len(unsigned) <= _MOST_SIGNS and goal.polynomial.degree() >= HIGH_DEGREE:
         return (yield from _by_sign(site, unsigned[0]))
     return None
 

@@ -18,20 +18,18 @@ from flint import fmpq
 
 from certify.algebra.polynomials import monomial, monomials, multiply, rename
 from certify.kernel.polynomial import ONE, Monomial, Polynomial
-from certify.kernel.statement import Atom, is_auxiliary
+from certify.kernel.statement import Atom
 from certify.kernel.steps import Block, Identity, Proof
 from certify.sdp.build.builder import GramTerm, Relaxation
 from certify.sdp.build.symmetry import Renaming
 from certify.sdp.exact.solution import GramSolution, solve
+from certify.search.guards import HIGHEST_POWER_SUM
 from certify.search.schedule import Search
 from certify.search.site import Site
-from certify.search.strategies.relaxations import is_free
 from certify.search.sums.argument import Argument
 
-_FEWEST_VARIABLES = 7
-_HIGHEST_DEGREE = 6
 _TYPICAL = ("s", "t")
-_WEIGHTS = {"s": 1, "t": 1} | {f"m{k}": k for k in range(1, _HIGHEST_DEGREE + 1)}
+_WEIGHTS = {"s": 1, "t": 1} | {f"m{k}": k for k in range(1, HIGHEST_POWER_SUM + 1)}
 
 Partition = tuple[int, ...]
 
@@ -41,14 +39,6 @@ class _Forms(NamedTuple):
 
     symmetric: dict[Atom, Polynomial]
     unary: list[Atom]
-
-
-def is_wide(site: Site) -> bool:
-    goal = site.goal
-    if not goal or not is_free(site) or len(goal.polynomial.variables()) < _FEWEST_VARIABLES:
-        return False
-    low = all(atom.polynomial.degree() <= _HIGHEST_DEGREE for atom in site.branch.atoms)
-    return low and not any(map(is_auxiliary, site.branch.variables()))
 
 
 def by_power_sums(site: Site) -> Search:

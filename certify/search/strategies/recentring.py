@@ -5,8 +5,6 @@ from __future__ import annotations
 from certify.algebra.polynomials import coefficients, substitute
 from certify.algebra.rationals import tidy
 from certify.kernel.polynomial import Polynomial
-from certify.points.descent import local_minima
-from certify.sdp.build.scales import levelling, spread
 from certify.search.branch import Move
 from certify.search.hierarchy import Hierarchy
 from certify.search.rewrites.coordinates import changed, rescaling, standard
@@ -46,6 +44,8 @@ def is_off_centre(site: Site) -> bool:
 
 def by_balance(site: Site) -> Search:
     """Remove each variable's second-highest power, then level the coefficients."""
+    from certify.sdp.build.scales import levelling, spread  # a small claim loads no NumPy
+
     branch, hierarchy = site.branch, site.hierarchy
     polynomials = [atom.polynomial for atom in branch.atoms]
     before = spread(polynomials)
@@ -70,6 +70,8 @@ def by_balance(site: Site) -> Search:
 
 def at_minimiser(site: Site) -> Search:
     """With the origin at the one point that is tight or nearly so, the face is one of monomials."""
+    from certify.points.descent import local_minima
+
     context, hierarchy = site.context, site.hierarchy
     if len(hierarchy.zeros) > 1:
         return None

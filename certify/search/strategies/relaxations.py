@@ -2,17 +2,8 @@
 
 from __future__ import annotations
 
-from certify.search.schedule import Options, Search
+from certify.search.schedule import Search
 from certify.search.site import Site
-
-
-def is_free(site: Site) -> bool:
-    """Whether the user has left every choice to the search."""
-    return site.context.options == Options()
-
-
-def is_fixed(site: Site) -> bool:
-    return not is_free(site)
 
 
 def by_degrees(site: Site) -> list[Search]:

@@ -17,13 +17,12 @@ from certify.algebra.numbers import to_float
 from certify.algebra.polynomials import evaluate
 from certify.algebra.rationals import snap
 from certify.kernel.polynomial import ONE, Polynomial
-from certify.kernel.statement import Atom, is_auxiliary
+from certify.kernel.statement import Atom
 from certify.proof.lemmas import either
 from certify.sdp.engines.problem import Floats
 from certify.search.products import of
 from certify.search.schedule import Search
 from certify.search.site import Site
-from certify.search.strategies.relaxations import is_free
 from certify.search.sums.argument import SIGN_SECONDS, Argument
 from certify.search.sums.summands import Sum
 
@@ -44,15 +43,6 @@ class _Cut(NamedTuple):
     value: fmpq
     above: _Cut | _Lines
     below: _Cut | _Lines
-
-
-def may_separate(site: Site) -> bool:
-    """Whether the claim has three variables or more, and no product of two."""
-    goal = site.goal
-    if not goal or not is_free(site) or len(goal.polynomial.variables()) < 3:
-        return False
-    plain = ({x for x in m if not is_auxiliary(x)} for m in goal.polynomial.terms)
-    return all(len(names) <= 1 for names in plain)
 
 
 class _Grid:

@@ -15,29 +15,8 @@ from certify.sdp.build.sparsity import (
 from certify.search.hierarchy import Hierarchy
 from certify.search.schedule import Search
 from certify.search.site import Site
-from certify.search.strategies.recentring import is_off_centre
 
-_FEWEST_VARIABLES = 6
-_MANY_VARIABLES = 50
 _LARGEST_BASIS = 40  # beyond it, the attempt is too dear to go before all others
-
-
-def is_sparse(site: Site) -> bool:
-    dense = site.hierarchy
-    if not dense.goal or len(dense.preordering.names) < _FEWEST_VARIABLES:
-        return False
-    size = dense.preordering.count(dense.lowest // 2)
-    return size >= 12 and len(dense.goals[0].terms) <= dense.preordering.count(dense.lowest) // 3
-
-
-def is_long(site: Site) -> bool:
-    """Whether the claim has so many variables that only a sparse relaxation is within reach."""
-    if not site.goal or site.branch.having("="):
-        return False
-    count = len(site.goal.polynomial.variables())
-    if count < _MANY_VARIABLES or len(site.goal.polynomial.terms) > 50 * count:
-        return False
-    return bool(site.branch.generators()) or not is_off_centre(site)
 
 
 def by_support(site: Site) -> Search:

@@ -19,10 +19,6 @@ from certify.search.site import Site
 _TINY = fmpq(1, 10**9)
 
 
-def lacks_goal(site: Site) -> bool:
-    return not site.goal
-
-
 def by_goal(site: Site) -> Search:
     """Most strategies need a goal. In `false` or an `or`, the hardest inequality serves as one."""
     child = site.branch.child(move=Move.GOAL)

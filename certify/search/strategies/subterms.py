@@ -18,21 +18,9 @@ from certify.proof.transport import transported
 from certify.search.branch import Branch, Move
 from certify.search.schedule import Search
 from certify.search.site import Site
-from certify.search.strategies.relaxations import is_free
 from certify.search.sums.argument import SIGN_SECONDS, Argument
 from certify.search.sums.summands import Sum
 from certify.terms.trees import is_constant, unparse, walk
-
-_FEWEST_TERMS = 20
-_LONGEST_TEXT = 3000
-
-
-def is_long(site: Site) -> bool:
-    """Whether the goal is the user's own claim, and is long once it is expanded."""
-    problem, goal = site.context.problem, site.goal
-    if not problem or not goal or problem.characters > _LONGEST_TEXT or not is_free(site):
-        return False
-    return len(goal.polynomial.terms) >= _FEWEST_TERMS and problem.negated_claim == [goal]
 
 
 def by_subterms(site: Site) -> Search:

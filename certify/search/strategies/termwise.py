@@ -17,30 +17,17 @@ from certify.algebra.polynomials import derivative, evaluate, to_univariate
 from certify.kernel.polynomial import Monomial, Polynomial
 from certify.kernel.statement import Atom, is_auxiliary
 from certify.proof.lemmas import UNIT
+from certify.search.guards import LONG_SUM
 from certify.search.products import of
 from certify.search.schedule import Search, capped
 from certify.search.site import Site
-from certify.search.strategies.relaxations import is_free
 from certify.search.sums.argument import Argument
 from certify.search.sums.definitions import Values
 from certify.search.sums.summands import Sum
 
-_FEWEST_TERMS = 5
 _WIDEST_TERM = 3  # in variables
 _LEMMA_SECONDS = 0.12
 _REST_SECONDS = 0.3  # the tangents may have used up more room than there was
-
-
-def has_terms(site: Site) -> bool:
-    """Whether the claim has several quotients or roots."""
-    goal = site.goal
-    return is_free(site) and bool(goal and sum(map(is_auxiliary, goal.polynomial.variables())) > 1)
-
-
-def is_long_sum(site: Site) -> bool:
-    goal = site.goal
-    count = sum(map(is_auxiliary, goal.polynomial.variables())) if goal else 0
-    return count >= _FEWEST_TERMS and is_free(site)
 
 
 def by_tangent_lines(site: Site) -> Search:
@@ -71,7 +58,7 @@ def _narrow_terms(claim: Sum) -> list[Polynomial]:
         for names, part in parts.items()
         if names and any(is_auxiliary(x) for m in part for x in m)
     }
-    narrow = len(found) >= _FEWEST_TERMS and max(map(len, found)) <= _WIDEST_TERM
+    narrow = len(found) >= LONG_SUM and max(map(len, found)) <= _WIDEST_TERM
     return list(found.values()) if narrow else []
 
 
@@ -102,7 +89,7 @@ def _steps(claim: Sum, point: Values) -> dict[str, Polynomial]:
     shapes = {x: Polynomial.variable(x) for x in claim.names}
     for polynomial, _ in _plain(claim):
         separable = all(len(set(m)) <= 1 for m in polynomial.terms)
-        if separable and len(polynomial.variables()) >= _FEWEST_TERMS:
+        if separable and len(polynomial.variables()) >= LONG_SUM:
             for x in polynomial.variables():
                 shape = Polynomial({m: c for m, c in polynomial.terms.items() if x in m})
                 if slope := evaluate(derivative(shape, x), point):
