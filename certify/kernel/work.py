@@ -35,6 +35,8 @@ class Meter:
         values: Row = [1, *numbers]
         common = fmpz(1)
         self.spend(len(values) // 4)
+        if len(values) == 2 and (bits := fmpq(values[1]).height_bits()) <= SHORT:
+            return bits
         for denominator in set(map(attrgetter("denominator"), values)):
             common = common.lcm(denominator)
             if common.bit_length() > SHORT:

@@ -5,17 +5,16 @@ from __future__ import annotations
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from functools import cache, partial
-from itertools import islice
 
 from flint import fmpq_poly
 
 from certify.algebra.numbers import Point
-from certify.algebra.polynomials import ZERO
+from certify.algebra.polynomials import variables
 from certify.certificate import Certificate
 from certify.kernel.errors import InvalidCertificate, Limits
 from certify.kernel.statement import Atom, Problem, Statement, is_auxiliary
 from certify.kernel.steps import Proof
-from certify.points.lines import zeros_on_lines
+from certify.points.lines import point_on_lines
 from certify.points.sides import sides
 from certify.proof import conditions
 from certify.proof.walk import needs
@@ -186,7 +185,7 @@ def _contradictory(problem: Problem, proof: Proof, context: Context) -> bool:
         return False
     if needs(proof).isdisjoint(problem.negated_claim):
         return True
-    if problem.characters > 20_000 or any(feasible(problem, p) for p in _plain_points(problem)):
+    if problem.characters > 20_000 or _are_plainly_feasible(problem):
         return False
     givens = Problem(Statement(problem.statement.given, "false"), problem.limits)
     try:
@@ -197,14 +196,13 @@ def _contradictory(problem: Problem, proof: Proof, context: Context) -> bool:
         return False
 
 
-def _plain_points(problem: Problem) -> Iterator[Point]:
-    """A few points that may well satisfy the givens."""
-    names = list(problem.variables)
-    yield Point.rational(dict.fromkeys(names, 1))
+def _are_plainly_feasible(problem: Problem) -> bool:
+    """Whether the givens hold at one of a few simple points."""
     givens = [fact for fact in problem.hypotheses if isinstance(fact, Atom)]
-    givens = [atom for atom in givens if not any(map(is_auxiliary, atom.polynomial.variables()))]
-    if _is_small(problem):
-        yield from map(Point.rational, islice(zeros_on_lines(ZERO, givens, names, [{}], False), 4))
+    names, ones = variables(atom.polynomial for atom in givens), dict.fromkeys(problem.variables, 1)
+    if len(givens) < len(problem.hypotheses) or any(map(is_auxiliary, names)) or len(names) > 8:
+        return feasible(problem, Point.rational(ones))
+    return point_on_lines(givens, names, [{}]) is not None
 
 
 def _reason(tried: dict[str, str], cause: str) -> str:

@@ -7,16 +7,16 @@ vanish are refuted by a search of their own.
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
 from flint import fmpq
 
-from certify.kernel.polynomial import Polynomial
+from certify.kernel.polynomial import Monomial, Polynomial
 from certify.kernel.statement import Atom
 from certify.kernel.steps import Block, Identity, Proof, Split
 from certify.proof import signs
-from certify.proof.lemmas import UNIT, Product, merged
+from certify.proof.lemmas import UNIT, Product, merged, ratio
 from certify.proof.walk import needs
 from certify.sdp.build.ansatz import Ansatz
 from certify.sdp.engines.failure import SolverFailure
@@ -68,10 +68,12 @@ def _conclude(branch: Branch, ansatz: Ansatz, solution: Solution, context: Conte
             term = Product(UNIT, tuple(f for f in block.facts if f not in common), block.basis[0])
             equation = Atom(Product(UNIT, term.facts).value() * term.square, "=")
             images[equation] = _BasisSquare(k, i, block.facts, term.square), term
-    child = branch.child(*images, move=Move.ZEROS)
-    if len(child.known) == len(branch.known):
-        return None
-    rest = yield from context.refute(child, context)
+    rest = _vanishing_fact(branch, images)
+    if rest is None:
+        child = branch.child(*images, move=Move.ZEROS)
+        if len(child.known) == len(branch.known):
+            return None
+        rest = yield from context.refute(child, context)
     if rest is None:
         return None
     needed = needs(rest)
@@ -82,6 +84,9 @@ def _conclude(branch: Branch, ansatz: Ansatz, solution: Solution, context: Conte
     terms = [images[e][1]._replace(weight=weight) for e, weight in zip(used, weights, strict=True)]
     positive = Atom(Polynomial.sum(term.value() for term in terms), ">")
     multiples = tuple(assembly.multiples(ansatz, solution, context.limits))
+    if known := branch.find(positive.polynomial, ">"):
+        weight = ratio(positive.polynomial, known.polynomial)
+        return (shortened(Identity(weight, (known, *common), blocks, multiples)),)
     lemmas = [_vanishes(terms, k, equation, positive.negation()) for k, equation in enumerate(used)]
     main = Identity(UNIT, (positive, *common), blocks, multiples)
     return Split(positive, (*lemmas, *rest)), shortened(main)
@@ -100,6 +105,25 @@ def _positive(branch: Branch, candidate: _BasisSquare) -> Product | None:
             return None
         whole = whole.times(part)
     return whole
+
+
+def _vanishing_fact(branch: Branch, equations: Iterable[Atom]) -> Proof | None:
+    """Mostly the equations say that variables are zero, and each term of a strict fact has one."""
+    zeros = {
+        name: equation
+        for equation in equations
+        for name in equation.polynomial.variables()
+        if equation.polynomial == Polynomial.variable(name)
+    }
+    for strict in sorted(branch.having(">"), key=lambda atom: len(atom.polynomial.terms)):
+        if not any(map(zeros.keys().isdisjoint, strict.polynomial.terms)):
+            multipliers: dict[str, dict[Monomial, fmpq]] = {}
+            for m, value in strict.polynomial.terms.items():
+                k = next(k for k, name in enumerate(m) if name in zeros)
+                multipliers.setdefault(m[k], {})[m[:k] + m[k + 1 :]] = -value
+            multiples = tuple((Polynomial(terms), zeros[x]) for x, terms in multipliers.items())
+            return (Identity(UNIT, (strict,), (), multiples),)
+    return None
 
 
 def _vanishes(terms: Sequence[Product], k: int, equation: Atom, bound: Atom) -> Split:

@@ -213,7 +213,7 @@ class Hierarchy:
             point, parts = Point.rational(values), {x: (v.p, v.q) for x, v in values.items()}
             for g in renamings:
                 if (place := tuple([parts[g.get(x, x)] for x in names])) not in found:
-                    found[place] = Zero(point, g)
+                    found[place] = Zero(point, g, self.goals[0])
         return list(found.values())
 
     def refinements(self) -> Search:

@@ -30,6 +30,7 @@ class Group:
         self.names = tuple(names)
         self.elements = _closure(len(names), generators)
         self.generators = [self.renaming(generator) for generator in generators]
+        self._moved: dict[tuple[Atom, tuple[str, ...]], Atom] = {}
 
     def __len__(self) -> int:
         return len(self.elements)
@@ -40,6 +41,12 @@ class Group:
     @cached_property
     def renamings(self) -> list[Renaming]:
         return [self.renaming(element) for element in self.elements]
+
+    def moved(self, fact: Atom, renaming: Renaming) -> Atom:
+        """The image under one of `generators` or `renamings`. The same facts come many times."""
+        if (key := (fact, tuple(renaming.values()))) not in self._moved:
+            self._moved[key] = Atom(rename(fact.polynomial, renaming), fact.relation)
+        return self._moved[key]
 
     def orbit(self, item: Item, act: Callable[[Item, Renaming], Item]) -> list[Item]:
         found, seen = [item], {item}

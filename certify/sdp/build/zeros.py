@@ -13,15 +13,15 @@ from certify.sdp.build.symmetry import Renaming
 
 
 class Zero:
-    """`point`, with its names permuted."""
+    """`point`, with its names permuted. It is known to be a zero of the `annulled`."""
 
-    def __init__(self, point: Point, renaming: Renaming) -> None:
+    def __init__(self, point: Point, renaming: Renaming, *annulled: Polynomial) -> None:
         self.point, self.degree = point, point.minimal.degree()
         # A value is an element of the number field, and a plain rational where that is enough.
         own: Mapping[str, Any] = point.rationals if self.degree == 1 else point.coordinates
         self.coordinates = {x: own[renaming.get(x, x)] for x in own}
         self.values: dict[Monomial, Any] = {(): fmpq(1) if self.degree == 1 else fmpq_poly([1])}
-        self.annulled: dict[Polynomial, bool] = {}
+        self.annulled = dict.fromkeys(annulled, True)
 
     def annuls(self, polynomial: Polynomial) -> bool:
         if polynomial not in self.annulled:

@@ -61,7 +61,7 @@ def orbit(block: Block, group: Group) -> list[Block]:
         return tuple(-element for element in basis) if negative else basis
 
     def act(shape: Shape, g: Renaming) -> Shape:
-        facts = tuple(Atom(rename(f.polynomial, g), f.relation) for f in ordered[shape[0]])
+        facts = tuple(group.moved(fact, g) for fact in ordered[shape[0]])
         ordered.setdefault(frozenset(facts), facts)
         return frozenset(facts), signed(tuple(rename(element, g) for element in shape[1]))
 

@@ -16,7 +16,7 @@ from certify.sdp.build.bases import Vector
 from certify.sdp.build.symmetry import permute
 from certify.sdp.build.zeros import Zero
 
-_MOST_TERMS, _MOST_PRODUCTS = 100, 6000
+_MOST_TERMS, _MOST_PRODUCTS = 100, 15_000
 _FEW = 15  # equations, which cost less to keep than to test for independence
 
 Column = list[int]

@@ -14,6 +14,7 @@ from certify.proof.lemmas import UNIT, Product, ratio, rescaled, squeezed
 from certify.search.branch import Branch
 
 _HIGHEST_DEGREE = 300  # beyond this, a factor of a few terms may have very many
+_SHORT_SUM = 4  # terms; a longer one reads better as a lemma of its own
 
 Factors = tuple[tuple[Polynomial, int], ...]
 
@@ -85,12 +86,31 @@ def _combine(branch: Branch, atom: Atom) -> None:
             equation = Atom(polynomial, "=")
             branch.derive(equation, lambda: squeezed(equation.negation(), atom, opposite))
     elif relation == "!=":
-        for signed in (polynomial, -polynomial):
+        if _is_short_sum(branch, polynomial):
+            _positive_sum(branch, atom)
+        for signed in (polynomial, -polynomial) if atom in branch.atoms else ():
             weak = branch.find(signed, ">=") or branch.learn_evidently(Atom(signed, ">="))
             if weak:
                 branch.strengthen(weak)
             if branch.find(signed, ">"):
                 branch.retire(atom)
+
+
+def _is_short_sum(branch: Branch, polynomial: Polynomial) -> bool:
+    is_new = 1 < len(polynomial.terms) <= _SHORT_SUM and not branch.find(polynomial, ">", ">=")
+    return is_new and signs.evident(branch, polynomial)
+
+
+def _positive_sum(branch: Branch, nonzero: Atom) -> None:
+    """The usual denominator takes one lemma: p^2 + p (-p) = 0."""
+    strict = Atom(nonzero.polynomial, ">")
+    negation = strict.negation()
+    if not (proof := signs.refute_evidently(branch, negation)):
+        terms = signs.blocks(branch, strict.polynomial)
+        blocks = tuple(block._replace(facts=(*block.facts, negation)) for block in terms)
+        proof = (Identity(UNIT, (nonzero,), blocks),)
+    branch.derive(strict, proof, implied=True)
+    branch.retire(nonzero)
 
 
 def _read_signs(branch: Branch, atom: Atom) -> None:
