@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Callable, Sequence
 from contextlib import suppress
+from dataclasses import replace
+from functools import partial
 
 from certify.kernel.check import Verified, refute
 from certify.kernel.errors import InvalidCertificate, LimitError, bounded_stack
@@ -15,26 +17,33 @@ from certify.render.prose.narrative import Narrator
 from certify.runtime.budget import Budget, OutOfTime
 from certify.search import refutation
 from certify.search.branch import Branch
-from certify.search.schedule import Context, Options, capped, race, run
+from certify.search.rewrites.clearing import clear, forecast
+from certify.search.rewrites.coordinates import mark_redundant
+from certify.search.schedule import Context, Options, Search, capped, race, run
 from certify.search.site import Site
-from certify.search.table import STRATEGIES, Stage, Turn
-from certify.shortening.proofs import shortened
+from certify.search.table import STRATEGIES, Stage, Strategy, Turn
+from certify.shortening.proofs import burden, shortened
 
 _SHORT = 450  # characters of proof: no argument by lemmas is shorter
+_LONG = 2000  # such an argument is likely to be shorter, so it is sought first
 _FORECAST = 0.3  # seconds for one strategy
-_PROMISING = 2  # times the best length, up to which another proof is shortened in its turn
+_PROMISING = 30  # times the best length, up to which a proof is worth shortening
+Start = Callable[[Site], Search | list[Search]]
 
 
 def shortest(verified: Verified, budget: Budget) -> object:
     """The best proof as JSON, which the kernel has accepted, or None. Each is offered in turn."""
     contest = _Contest(verified.problem, budget)
     with suppress(LimitError), bounded_stack():
-        narrator, contest.least = _told(verified)
-        contest.seen.add(contest.least)
-        contest.enter(shortened(narrator, budget.share(0.75)))
-        for proof in _other_proofs(verified.problem, budget) if contest.least > _SHORT else ():
-            if other := contest.enter(proof):
-                contest.enter(shortened(other, budget.share(0.6)))
+        narrator, told = _told(verified)
+        contest.original, contest.least = len(told), burden(told)
+        contest.keep(narrator, len(told))
+        contest.search([_by_relaxations, _by_interior], budget.share(0.3))
+        if contest.least < _LONG:
+            contest.polish(budget.share(0.75))
+        if contest.least > _SHORT:
+            contest.search(_termwise(), budget.share(0.6))
+        contest.polish(budget)
     return contest.best
 
 
@@ -42,42 +51,84 @@ class _Contest:
     def __init__(self, problem: Problem, budget: Budget) -> None:
         self.problem, self.budget = problem, budget
         self.best: object = None
-        self.least = 0
+        self.original, self.least = 0, 0.0  # its length, and the least burden
         self.seen: set[int] = set()  # lengths
+        self.waiting: dict[int, Narrator] = {}  # to be shortened, by their lengths
 
-    def enter(self, proof: Proof) -> Narrator | None:
-        """The proof as it was told, if it is new and may be worth more work."""
+    def keep(self, narrator: Narrator, length: int) -> None:
+        if length not in self.seen:
+            self.seen.add(length)
+            self.waiting[length] = narrator
+
+    def enter(self, proof: Proof) -> tuple[Narrator, int] | None:
+        """The proof as it was told, and its length."""
         data = encode(proof, self.problem.facts)
         try:
-            narrator, length = _told(refute(self.problem, data))
+            narrator, told = _told(refute(self.problem, data))
         except (InvalidCertificate, LimitError):  # it may exceed a limit that the original keeps
             return None
-        if length < self.least:
-            self.best, self.least = data, length
+        if len(told) < self.original and burden(told) < self.least:
+            self.best, self.least = data, burden(told)
             self.budget.offer(data)
-        is_promising = length not in self.seen and length < _PROMISING * self.least
-        self.seen.add(length)
-        return narrator if is_promising else None
+        return narrator, len(told)
+
+    def search(self, starts: Sequence[Start], budget: Budget) -> None:
+        for start in starts:
+            share = budget.share(0.5 if starts[1:] else 1)
+            if (proof := _found(self.problem, start, share)) and (told := self.enter(proof)):
+                self.keep(*told)
+
+    def polish(self, budget: Budget) -> None:
+        """The shortest first, with most of the time."""
+        while self.waiting and budget.remaining() > 0:
+            length = min(self.waiting)
+            narrator = self.waiting.pop(length)
+            if length < _PROMISING * self.least:
+                self.enter(shortened(narrator, budget.share(0.6 if self.waiting else 0.85)))
 
 
-def _told(verified: Verified) -> tuple[Narrator, int]:
+def _told(verified: Verified) -> tuple[Narrator, str]:
     narrator = Narrator(verified)
-    return narrator, len(text.typeset(narrator.tell()))
+    return narrator, text.typeset(narrator.tell())
 
 
-def _other_proofs(problem: Problem, budget: Budget) -> Iterator[Proof]:
-    """By the strategies that bound the claim term by term, which usually lose the race."""
-    if problem.applications or len(problem.negated_claim) != 1:
-        return
-    for strategy in STRATEGIES[Stage.WRITTEN]:
-        if strategy.delay is Turn.ALONE or budget.remaining() <= 0:
-            continue
-        share = budget.share(0.5).muted()  # what a search offers is no proof
-        context = Context(share, Options(), problem.limits, refutation.refute, problem)
-        site = Site(Branch(problem.facts, problem.negated_claim[0]), context)
-        with suppress(OutOfTime, LimitError):
-            if not (site.branch.ors or site.branch.refutation) and strategy.guard(site):
-                started = strategy.search(site)
-                search = race(started if isinstance(started, list) else [started])
-                if proof := site.branch.close(run(capped(search, _FORECAST), context.budget)):
-                    yield proof
+def _found(problem: Problem, start: Start, budget: Budget) -> Proof | None:
+    """What one strategy proves by itself, if that is quick."""
+    if problem.applications or len(problem.negated_claim) != 1 or budget.remaining() <= 0:
+        return None
+    share = budget.muted()  # what a search offers is no proof
+    context = Context(share, Options(), problem.limits, refutation.refute, problem)
+    site = Site(Branch(problem.facts, problem.negated_claim[0]), context)
+    with suppress(OutOfTime, LimitError):
+        if not (site.branch.ors or site.branch.refutation):
+            started = start(site)
+            search = race(started if isinstance(started, list) else [started])
+            return site.branch.close(run(capped(search, _FORECAST), share))
+    return None
+
+
+def _by_relaxations(site: Site) -> Search:
+    """One identity, with no cases and no new coordinates, whatever won the race at first."""
+    branch = site.branch.child()
+    yield forecast(branch)
+    clear(branch, site.context)
+    if branch.refutation or branch.goal not in branch.atoms:
+        return branch.close(branch.refutation)
+    mark_redundant(branch)
+    return branch.close((yield from race(Site(branch, site.context).hierarchy.searches())))
+
+
+def _by_interior(site: Site) -> Search:
+    """It is long, but has the greatest rank: its squares span those of all others of its shape."""
+    return _by_relaxations(
+        Site(site.branch, replace(site.context, options=Options(engine="interior")))
+    )
+
+
+def _guarded(strategy: Strategy, site: Site) -> Search | list[Search]:
+    return strategy.search(site) if strategy.guard(site) else []
+
+
+def _termwise() -> list[Start]:
+    """The strategies that bound the claim term by term, which usually lose the race."""
+    return [partial(_guarded, s) for s in STRATEGIES[Stage.WRITTEN] if s.delay is not Turn.ALONE]

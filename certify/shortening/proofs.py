@@ -2,30 +2,39 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Sequence
-from contextlib import suppress
 
 from certify.kernel.statement import Atom, Fact
 from certify.kernel.steps import Identity, Proof, Split, Step
-from certify.proof.lemmas import Derivation, Lemma, assemble
-from certify.proof.walk import all_steps, conclusions, mapped, subproofs
+from certify.proof.lemmas import Derivation, Lemma, absurd, assemble
+from certify.proof.walk import all_steps, conclusions, mapped, needs, subproofs
+from certify.render.prose.grouping import grouped
 from certify.render.prose.narrative import Narrator
+from certify.render.prose.sums import plain
 from certify.render.prose.wording import Wording, summands
-from certify.runtime.budget import Budget, OutOfTime
+from certify.runtime.budget import Budget
 from certify.shortening.squares import Sparsifier
 
 _MOST_COMPARED = 100  # squares: for more, printing the rivals would take the search's time
+_FINALISTS = 12
+_LARGE = re.compile(r"\b(?!100\b)\d{3}")
 
 
 def shortened(narrator: Narrator, budget: Budget) -> Proof:
     """The identities that it has told share the time. Then the remaining ones stay as they are."""
-    return _Shortener(narrator, budget).proof(narrator.proof, narrator.problem.facts)
+    facts = narrator.problem.facts
+    proof = _Shortener(narrator, budget).proof(narrator.proof, facts)
+    # Tidying drops each absurd lemma, whose proof may rest on its negation, such as 1 >= 0.
+    loose = sorted((x for x in needs(proof).difference(facts) if isinstance(x, Atom)), key=str)
+    return (*(Split(x, reason) for x in loose if (reason := absurd(x.negation()))), *proof)
 
 
 class _Shortener:
     def __init__(self, narrator: Narrator, budget: Budget) -> None:
-        self.problem, self.budget = narrator.problem, budget
+        self.budget = budget
         self.shown, self.silent = narrator.displayed, narrator.tautologies
+        self.pivot, self.wording = narrator.pivot, Wording(narrator.problem, ())
         identities = (s for s in all_steps(narrator.proof) if isinstance(s, Identity))
         self.waiting = sum(_size(step) for step in identities if id(step) in self.shown)
 
@@ -47,20 +56,27 @@ class _Shortener:
         """The signs of variables that it does without may complete its symmetry."""
         atoms = [fact for fact in known if isinstance(fact, Atom) and ">" in fact.relation]
         signs = [a for a in atoms if len(a.polynomial.terms) == 1 and a.polynomial.degree() == 1]
-        budget, found = self.budget.share(_size(identity) / self.waiting), list[Identity]()
+        budget = self.budget.share(_size(identity) / self.waiting)
         self.waiting -= _size(identity)
-        with suppress(OutOfTime):
-            budget.check()
-            for other in Sparsifier(identity, signs, self.silent).identities(budget):
-                found = [*found[-2:], other]
-        if not found or _size(identity) > _MOST_COMPARED:
-            return found[-1] if found else identity
-        return min([*found, identity], key=self.length)
+        if budget.remaining() <= 0:
+            return identity
+        found = Sparsifier(identity, signs, self.silent).identities(budget, _FINALISTS)
+        if not found or _size(found[0]) > _MOST_COMPARED:
+            return found[0] if found else identity
+        rivals = [*found, identity][: max(2, _MOST_COMPARED * 3 // _size(found[0]))]
+        return min((x for x in rivals if _size(x) <= 2 * _MOST_COMPARED), key=self.burden)
 
-    def length(self, identity: Identity) -> int:
-        wording = Wording(self.problem, ())
+    def burden(self, identity: Identity) -> float:
         terms = [term for term in summands(identity) if self.silent.isdisjoint(term.facts)]
-        return wording.size(wording.equation(terms, None))
+        pivot = self.pivot(identity)
+        is_odd = any(pivot and term.facts.count(pivot) % 2 for term in terms)
+        equation = self.wording.equation(terms, pivot if is_odd else None)
+        return burden(plain(grouped(self.wording.sums.shortest(equation))))
+
+
+def burden(text: str) -> float:
+    """Its length, or a quarter more if it has a number above 100."""
+    return len(text) * (1.25 if _LARGE.search(text) else 1)
 
 
 def _size(identity: Identity) -> int:

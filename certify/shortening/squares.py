@@ -7,6 +7,7 @@ since the answers of the least cost are often not those with the smallest number
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Sequence, Set
+from contextlib import suppress
 from itertools import islice, zip_longest
 from math import prod
 from typing import NamedTuple
@@ -24,13 +25,15 @@ from certify.kernel.steps import Block, Identity
 from certify.proof.lemmas import UNIT, Product, merged, ratio
 from certify.proof.walk import premises
 from certify.render.blocks import common_unit, squares
-from certify.runtime.budget import Budget
+from certify.runtime.budget import Budget, OutOfTime
 from certify.shortening.dictionary import GramRange
 from certify.shortening.symmetry import Addend, Stabiliser
 
 _NEW_COLUMNS, _MOST_ENTRIES, _MOST_FACTORED = 600, 3_000_000, 30
 _ROUNDINGS = (2, 4, 10), (1, 3, 6, 25), (5, 60)  # of the old squares, at each reach
-_PATIENCE = 4  # draws that bring nothing shorter
+_PATIENCE = 4, 30  # draws that bring nothing shorter, for large and for small programs
+_IDLE_COLUMNS = 2500  # of all those draws together
+_NEAR = 1.3  # times the least estimate of the length, which is only a guide to the printed one
 Weights = dict[int, fmpq]
 Floats = NDArray[np.float64]
 
@@ -53,10 +56,17 @@ class Sparsifier:
         self.columns: list[_Column] = []  # the first is the strict term
         self.places: dict[object, int] = {}  # by the direction of a column
         self.seen: set[Addend] = set()
+        self.supports: set[frozenset[int]] = set()
         self.random, self.least = np.random.default_rng(0), np.inf
 
-    def identities(self, budget: Budget) -> Iterator[Identity]:
-        """Each is likely to be shorter than those before."""
+    def identities(self, budget: Budget, count: int) -> list[Identity]:
+        """Those that seem shortest, of all that are found in time."""
+        found: dict[float, Weights] = {}
+        with suppress(OutOfTime):
+            found.update(self.solutions(budget))
+        return [self.assembled(found[length]) for length in sorted(found)[:count]]
+
+    def solutions(self, budget: Budget) -> Iterator[tuple[float, Weights]]:
         if not Product(UNIT, self.identity.strict).value():
             return
         group, bases = self.group, dict[tuple[Atom, ...], list[Polynomial]]()
@@ -77,7 +87,10 @@ class Sparsifier:
             lists = [self.members(facts, span, reach) for facts, span in spans.items()]
             mixed = (addend for row in zip_longest(*lists) for addend in row if addend)
             self.add(islice(mixed, _NEW_COLUMNS * reach), budget)
-            yield from map(self.assembled, self.improvements(budget))
+            before = self.least
+            yield from self.improvements(budget)
+            if self.least == before < np.inf:
+                return
 
     def members(self, facts: tuple[Atom, ...], span: GramRange, reach: int) -> Iterator[Addend]:
         return (self.group.addend(facts, base) for base in span.members(reach))
@@ -119,7 +132,7 @@ class Sparsifier:
             least = min(least, sum(_characters(base) + 2 for base, _ in factor(addend.base)[1]))
         return 5 + least + sum(min(_characters(f.polynomial) - 2, 20) for f in addend.facts)
 
-    def improvements(self, budget: Budget) -> Iterator[Weights]:
+    def improvements(self, budget: Budget) -> Iterator[tuple[float, Weights]]:
         monomials = dict.fromkeys(m for column in self.columns for m in column.sums)
         rows = {m: k for k, m in enumerate(monomials)}
         if len(self.columns) < 2 or len(rows) * len(self.columns) > _MOST_ENTRIES:
@@ -134,14 +147,18 @@ class Sparsifier:
         matrix = np.hstack([matrix, -matrix[:, free]])
         lengths = np.array([column.length for column in self.columns])[owners]
         idle, spread = 0, 0.0
-        while idle < _PATIENCE:
+        while idle < np.clip(_IDLE_COLUMNS / len(owners), *_PATIENCE):
             noise = np.exp(spread * self.random.standard_normal(len(owners)))
             idle, spread = idle + 1, 0.8
             for point in _vertices(matrix, lengths, noise, budget):
-                weights = self.exact(sorted(set(owners[point > 1e-9].tolist())))
-                if weights and (length := self.total_length(weights)) < self.least:
-                    idle, self.least = 0, length
-                    yield weights
+                if (support := frozenset(owners[point > 1e-9].tolist())) in self.supports:
+                    break
+                self.supports.add(support)
+                weights = self.exact(sorted(support))
+                if weights and (length := self.total_length(weights)) < _NEAR * self.least:
+                    idle = 0 if length < self.least else idle
+                    self.least = min(self.least, length)
+                    yield length, weights
 
     def total_length(self, weights: Weights) -> float:
         unit = common_unit(weights.values())

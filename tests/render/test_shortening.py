@@ -8,7 +8,14 @@ from reading_back import displays_that_hold
 import certify
 from certify.cli import main
 from certify.kernel.errors import Limits
+from certify.kernel.statement import Problem
+from certify.language import statement
 from certify.runtime.budget import Budget
+from certify.search.branch import Branch
+from certify.search.refutation import refute
+from certify.search.schedule import Context, Options, run
+from certify.search.site import Site
+from certify.search.strategies.orders import by_order
 from certify.shortening.contest import shortest
 
 THREE, FOUR = "a, b, c >= 0", "a, b, c, d >= 0"
@@ -32,6 +39,21 @@ def test_the_classics_take_a_few_lines_with_small_numbers(name):
     assert len(proof.splitlines()) <= 8 and "Suppose" not in proof
     assert max(map(int, re.findall(r"\d+", proof))) <= 100
     assert displays_that_hold(short) >= 1
+
+
+def test_a_proof_with_an_absurd_lemma_is_shortened():
+    short = certify.prove(*CLASSICS["Schur"]).certificate.shorten(30)
+    assert "\n    = sum_cyc(1/2*(b - c)^2*(a - b - c)^2 + a*b*(a - b)^2) >= 0" in str(short)
+
+
+def test_a_proof_by_cases_gives_way_to_one_identity():
+    problem = Problem(statement(*CLASSICS["cubes"]), Limits())
+    context = Context(Budget(30), Options(), Limits(), refute, problem)
+    site = Site(Branch(problem.facts, problem.negated_claim[0]), context)
+    proof = site.branch.close(run(by_order(site), context.budget))
+    by_cases = certify.Certificate.from_proof(problem, proof)
+    assert "Lemma" in str(by_cases)
+    assert len(str(by_cases.shorten(30)).partition("\n\n")[2].splitlines()) <= 2
 
 
 def test_an_equation_may_enter_the_identity():

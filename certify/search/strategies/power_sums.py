@@ -83,11 +83,16 @@ def _partition(m: Monomial) -> Partition:
 
 def _in_means(polynomial: Polynomial, n: int) -> Polynomial | None:
     """None unless the polynomial is symmetric in n variables."""
-    shapes = Counter((_partition(m), value) for m, value in polynomial.terms.items())
+    values: dict[Partition, fmpq] = {}
+    numbers: Counter[Partition] = Counter()
+    for m, value in polynomial.terms.items():
+        if values.setdefault(shape := _partition(m), value) != value:
+            return None
+        numbers[shape] += 1
     parts = []
-    for (shape, value), number in shapes.items():
+    for shape, value in values.items():
         repeats = prod(map(factorial, Counter(shape).values()))
-        if number * repeats != perm(n, len(shape)):
+        if numbers[shape] * repeats != perm(n, len(shape)):
             return None
         parts.append(_distinct(shape, n) * (value / repeats))
     return Polynomial.sum(parts)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
+from heapq import nlargest
 
 from flint import fmpq
 
@@ -55,12 +56,18 @@ def by_dropping_slack(site: Site) -> Search:
 
 def _roundings(polynomial: Polynomial) -> Iterator[Polynomial]:
     """Nearby multiples of polynomials with short coefficients. Any one may hold the slack."""
-    sizes = sorted(set(map(abs, polynomial.terms.values())), reverse=True)
-    for unit in sizes[:3]:
-        near = {
-            m: simplest(c / unit - _TINY, c / unit + _TINY) for m, c in polynomial.terms.items()
-        }
+    terms = polynomial.terms
+    sizes = {(abs(c.p), c.q): abs(c) for c in terms.values()}  # flint hashes fractions slowly
+    integral = all(q == 1 for _, q in sizes)
+    for unit in nlargest(3, sizes.values()):
+        if integral and unit <= 3000:
+            return  # each ratio is as simple as can be
+        near = {}
+        for m, c in terms.items():
+            near[m] = simplest(c / unit - _TINY, c / unit + _TINY)
+            if near[m].q > 3000:
+                return
         tight = Polynomial(near) * unit
-        if tight == polynomial or max(value.q for value in near.values()) > 3000:
+        if tight == polynomial:
             return
         yield tight
