@@ -37,8 +37,7 @@ class Refinement:
         free = np.zeros((original.height, original.width), dtype=object)
         np.add.at(free, (original.free.rows, original.free.columns), original.free.values)
         budget.check(heavy=True)
-        echelon, _, rank = integers.to_flint(np.hstack([free, *parts])).rref()
-        rows = integers.from_flint(echelon)[:rank]
+        rows = _separated(np.hstack([free, *parts]), original.width)
         defines = (rows[:, : original.width] != 0).any(axis=1)
         self.definitions = rows[defines]
         matrix = _orthonormal(rows[~defines, original.width :], budget)
@@ -82,6 +81,19 @@ class Refinement:
             for basis, x in zip(self.bases, exact.matrices, strict=True)
         ]
         return IntegerSolution(matrices, free)
+
+
+def _separated(rows: Integers, width: int) -> Integers:
+    """Independent rows with the same span, in echelon form on the first `width` columns.
+
+    Eliminating the other columns too would multiply the length of the entries by the rank.
+    """
+    rows = rows[integers.independent_columns(integers.to_flint(rows.T))]
+    if not width or not len(rows):
+        return rows
+    unit = np.eye(len(rows), dtype=int).astype(object)
+    echelon = integers.from_flint(integers.to_flint(np.hstack([rows[:, :width], unit])).rref()[0])
+    return integers.matmul(echelon[:, width:], rows)
 
 
 def _bases(cone: SpectrahedralCone, point: list[Floats]) -> list[Integers]:
