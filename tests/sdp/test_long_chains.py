@@ -1,5 +1,8 @@
 """Claims in many variables, each of which meets only a few others."""
 
+from dataclasses import replace
+from types import SimpleNamespace
+
 import numpy as np
 import pytest
 from flint import fmpq
@@ -12,6 +15,8 @@ from certify.runtime.budget import Budget
 from certify.sdp.build.builder import GramTerm, Relaxation
 from certify.sdp.build.sparsity import covering_bases, multiplier_bases
 from certify.sdp.engines import banded, conic
+from certify.sdp.engines.choice import Centre
+from certify.sdp.engines.problem import Feasibility
 from certify.sdp.exact import projection
 from certify.sdp.exact.factoring import factored_together
 from certify.sdp.exact.solution import Failure, GramSolution, solve
@@ -90,3 +95,21 @@ def test_blocks_factored_together(size):
     for matrix, block in zip(stack, blocks, strict=True):
         if block:
             assert (block.gram() * 3).tolist() == matrix[::-1, ::-1].tolist()
+
+
+def test_faces_are_not_chased_one_block_at_a_time(monkeypatch):
+    names = [f"x{k}" for k in range(150)]
+    f = Polynomial.sum(monomial([name]) ** 2 for name in names)
+    terms = [GramTerm(ONE, [(name,)]) for name in names]
+    sizes = []
+
+    def one_fewer(cone, iterate):
+        sizes.append(len(cone.blocks))
+        return replace(cone, blocks=cone.blocks[:-1])
+
+    centre = Centre(Feasibility.BOUNDARY, [], SimpleNamespace(dual=0.0))
+    monkeypatch.setattr("certify.sdp.exact.solution._attempt", lambda *arguments: centre)
+    monkeypatch.setattr("certify.sdp.exact.faces.reduced", one_fewer)
+    failure = solve(Relaxation([GramTerm(-f, [()], True), *terms]).cone, Budget(60))
+    assert not failure.infeasible
+    assert sizes == [151, 150, 149, 148, 147]

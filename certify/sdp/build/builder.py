@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from functools import cache
+from functools import lru_cache
 from hashlib import blake2b
 from typing import Any
 
@@ -18,12 +18,14 @@ from certify.sdp.build.cone import Gram, SpectrahedralCone
 from certify.sdp.build.ideal import Ideal
 from certify.sdp.build.preordering import GramTerm as GramTerm
 from certify.sdp.build.symmetry import Group, permute
+from certify.sdp.engines.packing import Packing
 from certify.sdp.engines.problem import Indices, Triplets
 
 Keys = NDArray[np.uint64]
+_APART = np.uint64(0x9E3779B97F4A7C15)  # odd, so its multiples tell the products of blocks apart
 
 
-@cache
+@lru_cache(maxsize=2**16)
 def _key(name: str) -> int:
     return int.from_bytes(blake2b(name.encode(), digest_size=8).digest())
 
@@ -50,59 +52,51 @@ class Relaxation:
         self.terms, self.free = terms, free
         self.ideal, self.group = ideal or Ideal(), group or Group()
         # A free polynomial is built like a term whose only square is 1.
-        self._parts = [*terms, *(GramTerm(polynomial, [()]) for polynomial in free)]
-        self._firsts: list[Indices] = []
-        contents, tables, keys, columns, values = [], [], [], [], []
-        for multiplier, monomials, _ in self._parts:
-            basis = _keys(monomials)
-            if len(basis) == 1:
-                sums, first, table = basis + basis, np.zeros(1, np.intp), np.zeros(1, np.intp)
-            else:
-                sums, first, table = np.unique(basis[:, None] + basis, True, True)
-            self._firsts.append(first)
-            tables.append(table.reshape(len(basis), -1))
-            contents.append(content(multiplier))
-            whole = [int((value / contents[-1]).p) for value in multiplier.terms.values()]
-            keys.append((sums[:, None] + _keys(multiplier.terms)).ravel())
-            columns.append(np.arange(len(sums)).repeat(len(whole)))
-            values.append(np.array(whole * len(sums), dtype=object))
+        parts = [*terms, *(GramTerm(polynomial, [()]) for polynomial in free)]
+        contents = [content(part.multiplier) for part in parts]
         self.contents, self.free_contents = contents[: len(terms)], contents[len(terms) :]
-        self._starts = np.cumsum([0, *map(len, keys)])
-        _, self._sources, rows = np.unique(np.concatenate(keys), True, True)
-        counts = np.cumsum([0, *map(len, self._firsts)])
-        columns = [column + count for column, count in zip(columns, counts, strict=False)]
-        whole_map = Triplets(rows, np.concatenate(columns), np.concatenate(values))
+        self._basis = [m for part in parts for m in part.monomials]
+        self._factors = [m for part in parts for m in part.multiplier.terms]
+        whole = [
+            int((value / unit).p)
+            for part, unit in zip(parts, contents, strict=True)
+            for value in part.multiplier.terms.values()
+        ]
+        packing, basis = Packing([len(part.monomials) for part in parts]), _keys(self._basis)
+        sums = basis[packing.first] + basis[packing.second]
+        entries, products = _numbered(sums + packing.block.astype(np.uint64) * _APART)
+        owners = packing.block[entries]
+        counts = owners.searchsorted(np.arange(len(parts) + 1))
+        tables = packing.blocks(packing.stacks(products - counts[packing.block]))
+        columns, factors = _spread(np.array([len(part.multiplier.terms) for part in parts]), owners)
+        keys = sums[entries[columns]] + _keys(self._factors)[factors]
+        _, sources, rows = np.unique(keys, return_index=True, return_inverse=True)
+        entry = entries[columns[sources]]
+        self._sources = packing.first[entry], packing.second[entry], factors[sources]
+        whole_map = Triplets(rows, columns, np.array(whole, dtype=object)[factors])
         self._reduced: list[Monomial] | None = None
         if self.ideal.rules or len(self.group) > 1:
             whole_map = self._reduce(whole_map)
-        edges = np.searchsorted(whole_map.columns, counts)
+        rows, columns, values = whole_map
+        edges = columns.searchsorted(counts).tolist()
+        local = columns - counts[np.minimum(owners[columns], len(terms))]
         blocks = []
         for k, term in enumerate(terms):
-            row, column, value = (part[edges[k] : edges[k + 1]] for part in whole_map)
-            coefficients = Triplets(row, column - counts[k], value)
+            span = slice(edges[k], edges[k + 1])
+            coefficients = Triplets(rows[span], local[span], values[span])
             blocks.append(Gram(k, term.monomials, tables[k], coefficients, strict=term.strict))
-        row, column, value = (part[edges[len(terms)] :] for part in whole_map)
-        height = len(self._sources if self._reduced is None else self._reduced)
+        span = slice(edges[len(terms)], None)
+        height = len(sources if self._reduced is None else self._reduced)
         self.cone = SpectrahedralCone(
-            height, blocks, Triplets(row, column - counts[len(terms)], value), len(free)
+            height, blocks, Triplets(rows[span], local[span], values[span]), len(free)
         )
 
     def monomials(self) -> list[Monomial]:
         """The monomial of each equation; under a group, one of its orbit."""
         if self._reduced is not None:
             return self._reduced
-        owners = np.searchsorted(self._starts, self._sources, side="right") - 1
-        factors = [list(part.multiplier.terms) for part in self._parts]
-        firsts = [first.tolist() for first in self._firsts]
-        found = []
-        for k, offset in zip(
-            owners.tolist(), (self._sources - self._starts[owners]).tolist(), strict=True
-        ):
-            product, term = divmod(offset, len(factors[k]))
-            basis = self._parts[k].monomials
-            i, j = divmod(firsts[k][product], len(basis))
-            found.append(tuple(sorted(basis[i] + basis[j] + factors[k][term])))
-        return found
+        basis, sources = self._basis, zip(*(part.tolist() for part in self._sources), strict=True)
+        return [tuple(sorted(basis[i] + basis[j] + self._factors[k])) for i, j, k in sources]
 
     def _reduce(self, whole: Triplets) -> Triplets:
         """Send each monomial to its normal form, and add up the equations of each orbit."""
@@ -123,10 +117,7 @@ class Relaxation:
                 )
                 self._reduced.append(monomial)
         targets = np.array([number[monomial] for monomial in monomials], np.intp)
-        repeats = lengths[whole.rows]
-        source = np.arange(len(repeats)).repeat(repeats)
-        within = np.arange(len(source)) - (np.cumsum(repeats) - repeats)[source]
-        entry = (np.cumsum(lengths) - lengths)[whole.rows][source] + within
+        source, entry = _spread(lengths, whole.rows)
         values = whole.values[source] if weights is None else whole.values[source] * weights[entry]
         height = max(len(self._reduced), 1)
         places, inverse = np.unique(
@@ -136,6 +127,20 @@ class Relaxation:
         np.add.at(totals, inverse, values)
         stays = totals != 0
         return Triplets(places[stays] % height, places[stays] // height, totals[stays])
+
+
+def _numbered(keys: Keys) -> tuple[Indices, Indices]:
+    """Where each distinct key first occurs, in order; and for each key, its place in that list."""
+    _, firsts, inverse = np.unique(keys, return_index=True, return_inverse=True)
+    order = firsts.argsort()
+    return firsts[order], order.argsort()[inverse]
+
+
+def _spread(lengths: Indices, chosen: Indices) -> tuple[Indices, Indices]:
+    """Runs of these lengths lie end to end. Each k, paired with each place in run `chosen[k]`."""
+    repeats = lengths[chosen]
+    source = np.arange(len(chosen)).repeat(repeats)
+    return source, np.arange(len(source)) + (lengths.cumsum()[chosen] - repeats.cumsum())[source]
 
 
 def _whole(values: list[fmpq]) -> Integers:

@@ -2,15 +2,18 @@
 
 from __future__ import annotations
 
+from collections import deque
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property
+from itertools import pairwise
 
 import numpy as np
 
 from certify.algebra import integers
 from certify.algebra.integers import Integers
 from certify.kernel.polynomial import Monomial
+from certify.sdp.engines.packing import Packing
 from certify.sdp.engines.problem import Floats, FloatSDP, Indices, Operator, Triplets
 
 
@@ -38,7 +41,8 @@ class Gram:
     def on_monomials(self, kept: Indices) -> Gram:
         """The block without a face, on some of its monomials."""
         if len(kept) == len(self.monomials):
-            return replace(self, face=None, levels=None)
+            is_plain = self.face is None and self.levels is None
+            return self if is_plain else replace(self, face=None, levels=None)
         products = self.products[kept[:, None], kept]
         present = np.zeros(int(self.products.max()) + 1, bool)
         present[products] = True
@@ -129,7 +133,7 @@ class SpectrahedralCone:
     def describe(self) -> str:
         sizes = sorted((block.size for block in self.blocks), reverse=True)
         shown = ", ".join(map(str, sizes[:6])) + (f", ... ({len(sizes)})" if sizes[6:] else "")
-        return f"blocks {shown}; {self.height} equations"
+        return f"{'blocks ' + shown if sizes else 'no blocks'}; {self.height} equations"
 
 
 class Equilibration:
@@ -209,30 +213,25 @@ def pruned(cone: SpectrahedralCone) -> SpectrahedralCone:
     An equation that holds only diagonal entries, all with one sign, makes them zero. Repeating
     this cuts a plain sum of squares to half its Newton polytope, or further.
     """
-    kept = [np.arange(block.size) for block in cone.blocks]
-    for _, fewer in pruning(cone):
-        kept = fewer
-    blocks = [block.on_monomials(k) for block, k in zip(cone.blocks, kept, strict=True) if len(k)]
-    return replace(cone, blocks=blocks)
+    if not (last := deque(pruning(cone), maxlen=1)):
+        return cone
+    pairs = zip(cone.blocks, last[0][1], strict=True)
+    return replace(cone, blocks=[block.on_monomials(kept) for block, kept in pairs if len(kept)])
 
 
 def pruning(cone: SpectrahedralCone) -> Iterator[tuple[Indices, list[Indices]]]:
     """For each round: the sign of each equation that it uses, and what is left of each block."""
     blocks = cone.blocks
-    starts = np.cumsum([0, *(block.size for block in blocks)])
-    bases = np.cumsum([0, *(int(block.products.max()) + 1 for block in blocks)])
-    shifted = [block.products + base for block, base in zip(blocks, bases, strict=False)]
-    square = np.concatenate([np.diagonal(products) for products in shifted])
-    pairs = [np.tril_indices(block.size, -1) for block in blocks]
-    first = np.concatenate([i + start for (i, _), start in zip(pairs, starts, strict=False)])
-    second = np.concatenate([j + start for (_, j), start in zip(pairs, starts, strict=False)])
-    cross = np.concatenate([products[pair] for products, pair in zip(shifted, pairs, strict=True)])
-    rows = np.concatenate([block.coefficients.rows for block in blocks])
-    columns = np.concatenate(
-        [b.coefficients.columns + at for b, at in zip(blocks, bases, strict=False)]
-    )
-    positive = np.concatenate([block.coefficients.values > 0 for block in blocks])
-    alive = np.ones(starts[-1], bool)
+    packing = Packing([block.size for block in blocks])
+    products = packing.pack([block.products for block in blocks])
+    bases = np.append(0, np.cumsum(np.maximum.reduceat(products, packing.starts[:-1]) + 1))
+    products, off = products + bases[packing.block], packing.twice == 2
+    square, cross = products[~off], products[off]
+    first, second = packing.first[off], packing.second[off]
+    rows, columns, values = Triplets.joined([block.coefficients for block in blocks])
+    columns += bases[:-1].repeat([len(block.coefficients.rows) for block in blocks])
+    positive, alive = values > 0, np.ones(len(square), bool)
+    within = packing.i[~off]
     while True:
         mixed, squared = np.zeros((2, bases[-1]), bool)
         mixed[cross[alive[first] & alive[second]]] = True
@@ -246,5 +245,5 @@ def pruning(cone: SpectrahedralCone) -> Iterator[tuple[Indices, list[Indices]]]:
         if not (alive & forced[square]).any():
             return
         alive &= ~forced[square]
-        kept = [np.flatnonzero(alive[a:b]) for a, b in zip(starts, starts[1:], strict=False)]
-        yield above.astype(np.intp) - below, kept
+        left, edges = within[alive], np.append(0, alive.cumsum())[packing.tops].tolist()
+        yield above.astype(np.intp) - below, [left[a:b] for a, b in pairwise(edges)]

@@ -78,7 +78,8 @@ def covering_bases(
             ] + pairs
         if not any(u in bases[k] and v in bases[k] for u, v in pairs for k in own):
             first, second = next((pair for pair in pairs if pair[1] in halves), pairs[-1])
-            bases[own[-1]].update(_divisors(first), _divisors(second))
+            needed = _divisors(first) | _divisors(second)
+            min((bases[k] for k in reversed(own)), key=lambda b: len(needed - b)).update(needed)
     return [sorted(basis, key=lambda m: (len(m), m)) for basis in bases]
 
 

@@ -47,11 +47,6 @@ def eliminate_free(sdp: FloatSDP) -> tuple[Floats | None, Floats]:
     return q[:, rank:].T, q[:, :rank] @ np.linalg.solve(r[:rank].T, sdp.free_cost[chosen])
 
 
-def numerical_rank(pivoted: Floats) -> int:
-    pivots = np.abs(np.diagonal(pivoted))
-    return int(np.count_nonzero(pivots > 1e-11 * max(pivots.max(initial=0), 1e-3)))
-
-
 class DenseEquations:
     """Independent equations, as the rows of a matrix on the weighted triangles of all blocks."""
 

@@ -12,8 +12,8 @@ from flint import fmpq, fmpq_mat, fmpz_mat
 from certify.algebra import integers
 from certify.algebra.congruence import NotSemidefinite, dominating_basis, regular_part
 from certify.algebra.integers import Integers
-from certify.algebra.ldl import ldl
-from certify.algebra.polynomials import combine, content, leading
+from certify.algebra.ldl import squares
+from certify.algebra.polynomials import combine
 from certify.kernel.polynomial import Polynomial
 from certify.kernel.steps import Block
 
@@ -34,16 +34,8 @@ def factored(matrix: Integers, basis: Sequence[Polynomial], scale: fmpq) -> Bloc
             return compact
         if size > 40 or length > _LONGEST_FALLBACK:
             return _nearly_singular(matrix, basis, scale)
-    factors = ldl(fmpq_mat(integers.to_flint(matrix)))
-    if factors is None:
-        return None
-    squares, weights = [], []
-    for pivot, row in zip(factors.pivots, factors.rows, strict=True):
-        square = combine(row, basis)
-        unit = content(square) * (1 if square.terms[leading(square)] > 0 else -1)
-        squares.append(square * (1 / unit))
-        weights.append(scale * pivot * unit * unit)
-    return Block((), tuple(squares), tuple(weights))
+    block = squares(fmpq_mat(integers.to_flint(matrix)), basis)
+    return block and block._replace(weights=tuple(scale * weight for weight in block.weights))
 
 
 def factored_together(

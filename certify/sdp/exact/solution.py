@@ -22,6 +22,7 @@ from certify.sdp.exact import faces, refinement
 from certify.sdp.exact.factoring import factored, factored_together
 from certify.sdp.exact.rounding import IntegerSolution, rounded
 
+_MOST_CRAWLS = 4
 _MANY = 64  # blocks of one size: nobody reads so many, so they get the form that checks fastest
 
 
@@ -70,6 +71,7 @@ def solve(
     With `quick`, only the short projection pass is tried.
     """
     functional = thin = None
+    crawls = 0
     while any(block.strict for block in cone.blocks):
         with stage("build"):
             equilibrated = cone.equilibrated
@@ -88,13 +90,19 @@ def solve(
             smaller = faces.reduced(cone, outcome.iterate)
         if refinement.entries(cone) <= refinement.LARGEST and (thin is None or smaller is None):
             thin = cone, outcome.blocks
-        if smaller is None:
+        crawls += smaller is not None and _is_crawl(cone, smaller)
+        if smaller is None or crawls > _MOST_CRAWLS:
             return Failure(
                 "its solutions, if any, lie on a face that was not found", False, functional, thin
             )
         cone = smaller
         budget.report(f"  reduced to a face: {cone.describe()}")
     return Failure("no certificate of this form exists", True, functional, thin)
+
+
+def _is_crawl(cone: SpectrahedralCone, smaller: SpectrahedralCone) -> bool:
+    """Along a chain, each solve may show the face of just one more block."""
+    return 100 * len(set(cone.blocks).difference(smaller.blocks)) < len(cone.blocks)
 
 
 def refine(

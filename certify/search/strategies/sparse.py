@@ -12,14 +12,29 @@ from certify.sdp.build.sparsity import (
     term_cliques,
     variable_cliques,
 )
+from certify.search.branch import Branch, Move
+from certify.search.guards import is_vast
 from certify.search.hierarchy import Hierarchy
 from certify.search.schedule import Search
 from certify.search.site import Site
 
+_LEVEL = 10  # the ratio of the coefficients in a given that is well scaled
 _LARGEST_BASIS = 40  # beyond it, the attempt is too dear to go before all others
 
 
 def by_support(site: Site) -> Search:
+    """The first attempt at a claim in very many variables, if they need no change before it."""
+    return (yield from _on_support(site)) if _is_well_placed(site.branch) else None
+
+
+def _is_well_placed(branch: Branch) -> bool:
+    if not (generators := branch.generators()):
+        return Move.MINIMISER in branch.used
+    sizes = (list(map(abs, atom.polynomial.terms.values())) for atom in generators)
+    return Move.COORDINATES in branch.used or all(max(own) <= _LEVEL * min(own) for own in sizes)
+
+
+def _on_support(site: Site) -> Search:
     """Both kinds of sparsity at once: on each clique, just the monomials that the terms ask for."""
     hierarchy = Hierarchy(site.branch, site.context, symmetric=False)
     preordering, goal = hierarchy.preordering, hierarchy.goals[0]
@@ -40,6 +55,8 @@ def by_support(site: Site) -> Search:
 
 def by_terms(site: Site) -> Search:
     branch, context = site.branch, site.context
+    if is_vast(site) and not _is_well_placed(branch) and (proof := (yield from _on_support(site))):
+        return proof
     if branch.generators() or branch.having("="):
         return None
     yield 2e-5 * sum(len(atom.polynomial.terms) for atom in branch.atoms)
