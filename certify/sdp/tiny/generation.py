@@ -9,7 +9,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from enum import Enum, auto
-from math import hypot
+from math import hypot, inf
 from operator import mul, truediv
 from typing import NamedTuple
 
@@ -24,6 +24,8 @@ from certify.sdp.tiny.simplex import Simplex
 
 _WORK = 150_000  # products of two integers, for all the pivots: about a float solve with its set-up
 _LONGEST = 100  # bits of a coefficient
+_DEEP = 0.3
+_FINE = 60  # late squares with larger coefficients are closing in on an irrational one
 _SHALLOW = 1e-3  # a solution would have terms of 1/_SHALLOW times the size of their sum
 
 Label = int | tuple[Part, Sequence[int]]  # a free unknown, or a square
@@ -65,11 +67,12 @@ def vertex(equations: Equations, anchor: Part | None = None) -> Vertex | Miss:
     if [len(part.basis) for part in strict] == [1]:
         anchor, parts = strict[0], [part for part in parts if not part.strict]
     if anchor:
-        target = [-value for value in anchor.columns[0][0]]
+        target, first = [-value for value in anchor.columns[0][0]], None
     else:
         parts, free = list(map(_with_trace, parts)), [[*column, 0] for column in free]
-        target = [0] * equations.height + [1]
-    found = _weights(parts, free, target, [part.columns[0][0] for part in strict])
+        # Without a strict square in the first basis, every pivot would be degenerate.
+        target, first = [0] * equations.height + [1], next(p for p in parts if p.strict)
+    found = _weights(parts, free, target, [part.columns[0][0] for part in strict], first)
     if isinstance(found, Miss):
         return found
     values, squares = [fmpq(0)] * len(free), [_square(anchor, [1], fmpq(1))] if anchor else []
@@ -91,7 +94,7 @@ def _with_trace(part: Part) -> Part:
 
 
 def _weights(
-    parts: list[Part], free: list[Column], target: Column, typical: list[Column]
+    parts: list[Part], free: list[Column], target: Column, typical: list[Column], first: Part | None
 ) -> list[tuple[Label, fmpq]] | Miss:
     """The weights of a solution. Its terms are expected to be as large as a `typical` column."""
     height, columns = len(target), [c for p in parts for line in p.columns for c in line]
@@ -102,7 +105,9 @@ def _weights(
     units = [max(map(abs, row)) for row in zip([1] * height, *plain, strict=True)]
     sizes = [[_size(line[-1], units) for line in part.columns] for part in parts]
     scale = max(_size(column, units) for column in typical)
-    simplex = Simplex[Label](target, list(enumerate(free)), units)
+    simplex = Simplex[Label](
+        target, list(enumerate(free)), units, first and ((first, [1]), first.columns[0][0])
+    )
     while not simplex.is_solved():
         if (pivots := pivots - 1) < 0:
             return Miss.UNFINISHED
@@ -113,9 +118,12 @@ def _weights(
             for part in parts
         ]
         gap = sum(map(mul, prices, target)) / peak / scale
-        depth, part, vector = _deepest(parts, moments, sizes, simplex.pivots > height)
+        enough = inf if simplex.pivots > height else _DEEP * gap
+        depth, part, vector = _deepest(parts, moments, sizes, enough)
         if part is None or -depth < _SHALLOW * gap:
             return Miss.INFEASIBLE if part is None and gap > 1e-6 else Miss.UNLIKELY
+        if simplex.pivots > 2 * height and max(map(abs, vector)) >= _FINE:
+            return Miss.UNLIKELY if -depth < _DEEP * gap / 3 else Miss.UNFINISHED
         column = _column(part, vector)
         if sum(map(mul, prices, column)) <= 0:
             return Miss.UNFINISHED
@@ -128,15 +136,15 @@ def _size(column: Column, units: Sequence[int]) -> float:
 
 
 def _deepest(
-    parts: list[Part], moments: list[pricing.Triangle], sizes: list[list[float]], is_late: bool
+    parts: list[Part], moments: list[pricing.Triangle], sizes: list[list[float]], enough: float
 ) -> tuple[float, Part | None, list[int]]:
-    """Squares of one or two elements read best, so the others wait until those do not help."""
+    """Squares of one or two elements read best, so the others wait until those are not deep `enough`."""
     least, chosen, vector = 0.0, None, list[int]()
     for price in (pricing.sparse, pricing.dense):
         for part, matrix, own in zip(parts, moments, sizes, strict=True):
             if (found := price(matrix, own)) and found.depth < least * (1 + 1e-9):
                 least, chosen, vector = found.depth, part, list(map(int, found.vector))
-        if chosen and not is_late:
+        if -least > enough:
             break
     return least, chosen, vector
 

@@ -10,7 +10,6 @@ Triangle = list[list[float]]  # of a symmetric matrix: row i has i + 1 entries
 
 _DENOMINATORS = (1, 2, 3, 4, 5, 6, 8, 12, 24, 60, 360, 5040, 10**6)
 _KEPT = 0.85  # of the depth of a direction, by its rounding
-_SWEEPS = 2
 
 
 class Direction(NamedTuple):
@@ -42,8 +41,7 @@ def dense(moments: Triangle, sizes: Sequence[float]) -> Direction | None:
     matrix = [row + [moments[j][i] for j in range(i + 1, count)] for i, row in enumerate(moments)]
     if not (vector := _negative(matrix, sizes)):
         return None
-    for _ in range(_SWEEPS):
-        _sweep(matrix, sizes, vector)
+    _sweep(matrix, sizes, vector)
     depth, peak = _depth(matrix, sizes, vector), max(map(abs, vector))
     for denominator in _DENOMINATORS:
         whole = [round(value / peak * denominator) for value in vector]

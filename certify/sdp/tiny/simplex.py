@@ -14,7 +14,8 @@ Label = TypeVar("Label")
 
 class Simplex(Generic[Label]):
     """Looks for weights, of any sign on the `free` columns and nonnegative on the others, with
-    which the columns add up to `target`. Each equation starts with an artificial unknown.
+    which the columns add up to `target`. Each equation starts with an artificial unknown,
+    but for the last if a `first` column meets it. No free column may then have a part in it.
 
     A row holds a multiple of a row of the inverse basis, then of its value, and then that multiple.
     """
@@ -24,22 +25,26 @@ class Simplex(Generic[Label]):
         target: Sequence[int],
         free: Sequence[tuple[Label, Sequence[int]]],
         units: Sequence[int],
+        first: tuple[Label, Sequence[int]] | None = None,
     ) -> None:
         height = len(target)
         self.rows = [[*[0] * i, 1, *[0] * (height - i - 1), b, 1] for i, b in enumerate(target)]
         self.labels: dict[int, Label] = {}  # of the rows whose artificial unknown has left
         self.pivots = 0
         self.signed = list(range(height))
+        if first:
+            self.pivot(height - 1, list(first[1]), first[0])
         for label, column in free:
             rates = self.rates(column)
-            if candidates := [i for i in self.signed if rates[i]]:
+            if candidates := [i for i in self.signed if rates[i] and i not in self.labels]:
                 self.signed.remove(leaving := min(candidates, key=lambda i: abs(rates[i])))
                 self.pivot(leaving, rates, label)
-        for i in self.signed:
+        artificial = [i for i in self.signed if i not in self.labels]
+        for i in artificial:
             if self.rows[i][-2] < 0:
                 self.rows[i][:-1] = [-value for value in self.rows[i][:-1]]
         # The last row is the sum of the artificial unknowns, each in about its own unit.
-        sizes = {i: max(map(mul, map(abs, self.rows[i]), units)) for i in self.signed}
+        sizes = {i: max(map(mul, map(abs, self.rows[i]), units)) for i in artificial}
         top = max(sizes.values(), default=1)
         weighted = ([value * (top // size) for value in self.rows[i]] for i, size in sizes.items())
         self.rows.append([*map(sum, zip([0] * (height + 1), *weighted, strict=False)), 0])
