@@ -22,7 +22,7 @@ class Polynomial:
     __slots__ = ("_degree", "_hash", "terms")
 
     def __init__(self, terms: Mapping[Monomial, fmpq]) -> None:
-        self.terms = {monomial: value for monomial, value in terms.items() if value}
+        self.terms = dict(terms) if all(terms.values()) else {m: c for m, c in terms.items() if c}
         self._hash: int | None = None
         self._degree: int | None = None
 
@@ -46,7 +46,7 @@ class Polynomial:
     @staticmethod
     def from_flint(polynomial: fmpq_mpoly) -> Polynomial:
         """The context must be one that `to_flint` made."""
-        names = [(name.encode().decode("unicode_escape"),) for name in polynomial.context().names()]
+        names = _names(polynomial.context().names())
         return Polynomial(
             {
                 tuple(chain.from_iterable(map(mul, names, map(int, exponents)))): value
@@ -56,8 +56,7 @@ class Polynomial:
 
     def to_flint(self, names: Iterable[str]) -> fmpq_mpoly:
         order = tuple(sorted(names))
-        escaped = tuple(name.encode("unicode_escape").decode() for name in order)  # ASCII only
-        return fmpq_mpoly_ctx.get(escaped, "degrevlex").from_dict(
+        return _context(order).from_dict(
             {tuple(map(monomial.count, order)): value for monomial, value in self.terms.items()}
         )
 
@@ -142,6 +141,16 @@ class Polynomial:
             product = "*".join(factors if size == "1" and factors else [size, *factors])
             parts += ["-" if value[0] == "-" else "+", product]
         return parts[0].strip("+") + " ".join(parts[1:]) if parts else "0"
+
+
+@lru_cache(maxsize=64)
+def _context(names: tuple[str, ...]) -> fmpq_mpoly_ctx:
+    escaped = tuple(name.encode("unicode_escape").decode() for name in names)  # ASCII only
+    return fmpq_mpoly_ctx.get(escaped, "degrevlex")
+
+
+def _names(escaped: Iterable[str]) -> list[Monomial]:
+    return [(name.encode().decode("unicode_escape") if "\\" in name else name,) for name in escaped]
 
 
 def spelt(value: fmpq) -> str:

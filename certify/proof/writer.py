@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import json
-from collections import ChainMap
 from collections.abc import Iterable, Sequence
 
 from flint import fmpq
@@ -15,20 +14,22 @@ from certify.kernel.steps import Block, Cases, Identity, Proof, Quotient, Root, 
 from certify.proof.walk import conclusions, subproofs
 
 Json = dict[str, object]
-Numbers = ChainMap[Fact, str]
+Numbers = dict[Fact, str]
 _WIDTH = 100
 
 
 def encode(proof: Proof, facts: Sequence[Fact]) -> list[Json]:
     """A fact that the branch lacks gets an index that the kernel will reject."""
-    return _branch(proof, ChainMap(), 0, facts)
+    return _branch(proof, {}, 0, facts)
 
 
-def _branch(proof: Proof, inherited: Numbers, count: int, assumed: Iterable[Fact]) -> list[Json]:
-    numbers = inherited.new_child()
+def _branch(proof: Proof, numbers: Numbers, count: int, assumed: Iterable[Fact]) -> list[Json]:
+    """Leaves `numbers` as it found them."""
+    hidden: list[tuple[Fact, str]] = []
     entries: list[Json] = []
     for step in proof:
         for fact in assumed:
+            hidden.append((fact, _index(fact, numbers)))
             numbers[fact] = str(count)
             count += 1
         inner = []
@@ -36,6 +37,7 @@ def _branch(proof: Proof, inherited: Numbers, count: int, assumed: Iterable[Fact
             inner.append(_branch(branch, numbers, count, case))
         entries.append(_step(step, numbers, inner))
         assumed = conclusions(step)
+    numbers.update(reversed(hidden))
     return entries
 
 

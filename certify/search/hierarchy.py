@@ -3,9 +3,10 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from fractions import Fraction
 from functools import cached_property
 from typing import TYPE_CHECKING
+
+from flint import fmpq
 
 from certify.algebra.numbers import Point
 from certify.kernel.polynomial import Monomial, Polynomial
@@ -108,7 +109,7 @@ class Hierarchy:
             if stronger and self.level(stronger, degree).seconds < max(0.05, 2 * level.seconds):
                 yield level.seconds / 20  # the stronger family costs little more, so leave it this
                 continue
-            label = f"{family.name}, degree {Fraction(degree, unit)}"
+            label = f"{family.name}, degree {fmpq(degree, unit)}"
             if not level.fits_in_memory():
                 self.context.tried[label] = "it would not fit in memory"
                 return None

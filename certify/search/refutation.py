@@ -12,10 +12,12 @@ from certify.search.schedule import Context, Search, delayed, on_core, race, wit
 from certify.search.site import Site
 from certify.search.table import STRATEGIES, Core, Stage, Strategy, Turn
 
+_STAGES = list(Stage)
+
 
 def refute(branch: Branch, context: Context) -> Search:
     """A proof that the facts of the branch contradict each other."""
-    return _from_stage(branch, context, list(Stage))
+    return _from_stage(branch, context, _STAGES)
 
 
 def _from_stage(branch: Branch, context: Context, stages: list[Stage]) -> Search:

@@ -2,12 +2,12 @@
 
 from __future__ import annotations
 
-from collections import Counter
 from collections.abc import Sequence
+from itertools import groupby
 from math import comb
 from typing import NamedTuple
 
-from certify.algebra.polynomials import monomials, rename, to_univariate, variables
+from certify.algebra.polynomials import monomials, to_univariate, variables
 from certify.kernel.polynomial import ONE, Monomial, Polynomial
 from certify.kernel.statement import Atom
 from certify.sdp.build.grading import Grading
@@ -81,12 +81,12 @@ class Preordering:
         self.degrees = [self.grading.degree(atom.polynomial) for atom in inequalities]
         self._monomials: dict[tuple[int, tuple[str, ...]], list[Monomial]] = {}
         self._sets: dict[tuple[frozenset[Monomial], Permutation], frozenset[Monomial]] = {}
-        self._counts: dict[int, int] = {}
+        self._counts: list[int] = []
         self._products: dict[tuple[Atom, ...], Polynomial] = {(): ONE}
         self._images: list[dict[Atom, Atom]] = []
         if len(self.group) > 1:
             self._images = [
-                {atom: Atom(rename(atom.polynomial, g), atom.relation) for atom in inequalities}
+                {atom: self.group.moved(atom, g) for atom in inequalities}
                 for g in self.group.renamings
             ]
 
@@ -107,37 +107,32 @@ class Preordering:
         """About how many `monomials` there are, from the Hilbert series."""
         if degree < 0:
             return 0
-        if degree not in self._counts:
-            series = [1] + [0] * degree
-            weights = Counter(self.grading.weight((name,)) for name in self.names)
-            weights[1] += not self.homogeneous
-            for weight, number in weights.items():
-                if weight:
-                    factor = [
-                        comb(number + k - 1, k) if k else 1 for k in range(degree // weight + 1)
-                    ]
-                    series = [
-                        sum(factor[k] * series[d - k * weight] for k in range(d // weight + 1))
-                        for d in range(degree + 1)
-                    ]
-            for equation in self.equations if self._reducing else ():
-                step = self.grading.degree(equation.polynomial)
-                lower = [0] * step + series
-                series = [
-                    max(a - b, 0) if step else 2 * a for a, b in zip(series, lower, strict=False)
-                ]
-            self._counts[degree] = series[degree]
+        if degree >= len(self._counts):
+            self._counts = self._series(2 * degree + 4)
         return self._counts[degree]
+
+    def _series(self, length: int) -> list[int]:
+        series = [1] + [0] * (length - 1)
+        weights = [self.grading.weight((name,)) for name in self.names]
+        for weight in filter(None, weights if self.homogeneous else [*weights, 1]):
+            for degree in range(weight, length):
+                series[degree] += series[degree - weight]
+        for equation in self.equations if self._reducing else ():
+            step = self.grading.degree(equation.polynomial)
+            lower = [0] * step + series
+            series = [max(a - b, 0) if step else 2 * a for a, b in zip(series, lower, strict=False)]
+        return series
 
     def sizes(self, degree: int, depth: int) -> list[tuple[int, int]]:
         """The block sizes of `summands` and how often each occurs, without listing them."""
-        products = Counter({(0, 0): 1})  # by number of factors and degree
-        for step, available in Counter(self.degrees).items():
+        products = {(0, 0): 1}  # by number of factors and degree
+        for step, available in ((k, len(list(run))) for k, run in groupby(sorted(self.degrees))):
             for (factors, total), number in list(products.items()):
                 for more in range(1, min(available, depth - factors) + 1):
                     if total + more * step > degree:
                         break
-                    products[factors + more, total + more * step] += number * comb(available, more)
+                    key = factors + more, total + more * step
+                    products[key] = products.get(key, 0) + number * comb(available, more)
         return [
             (self.count((degree - total) // 2), number)
             for (_, total), number in products.items()

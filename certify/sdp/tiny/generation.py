@@ -105,7 +105,7 @@ def _weights(
     units = [max(map(abs, row)) for row in zip([1] * height, *plain, strict=True)]
     sizes = [[_size(line[-1], units) for line in part.columns] for part in parts]
     scale = max(_size(column, units) for column in typical)
-    simplex = Simplex[Label](
+    simplex: Simplex[Label] = Simplex(
         target, list(enumerate(free)), units, first and ((first, [1]), first.columns[0][0])
     )
     while not simplex.is_solved():
@@ -138,7 +138,7 @@ def _size(column: Column, units: Sequence[int]) -> float:
 def _deepest(
     parts: list[Part], moments: list[pricing.Triangle], sizes: list[list[float]], enough: float
 ) -> tuple[float, Part | None, list[int]]:
-    """Squares of one or two elements read best, so the others wait until those are not deep `enough`."""
+    """Squares of one or two elements read best, so one that is deep `enough` will do."""
     least, chosen, vector = 0.0, None, list[int]()
     for price in (pricing.sparse, pricing.dense):
         for part, matrix, own in zip(parts, moments, sizes, strict=True):

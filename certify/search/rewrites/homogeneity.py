@@ -67,6 +67,8 @@ def is_homogeneous(branch: Branch, weights: Grading) -> bool:
 
 def homogenise(branch: Branch) -> bool:
     """Where a form equals a constant, multiply by its powers until every fact is a form."""
+    if not branch.having("="):
+        return False
     for weights in (grading(branch), grading(branch, whole=True)):
         for equation in sorted(branch.having("="), key=lambda atom: atom.polynomial.degree()):
             constant = equation.polynomial.constant_term()

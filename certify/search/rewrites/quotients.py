@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections import Counter
 from collections.abc import Sequence
 from math import prod
 from typing import NamedTuple
@@ -51,17 +50,17 @@ def _clear(branch: Branch, atom: Atom, quotients: dict[str, _Quotient], context:
     for m, value in atom.polynomial.terms.items():
         own = tuple([x for x in m if x in quotients])
         parts.setdefault(own, {})[tuple([x for x in m if x not in quotients])] = value
-    below = {own: sum((Counter(quotients[x].powers) for x in own), Counter()) for own in parts}
-    common: Counter[Polynomial] = Counter()
+    below = {own: _denominator(own, quotients) for own in parts}
+    common: dict[Polynomial, int] = {}
     for powers in below.values():
-        common |= powers
+        common |= {base: max(power, common.get(base, 0)) for base, power in powers.items()}
     left, extra = positive_multiplier(branch, common, atom.relation, context)
     size = prod(len(base.terms) ** min(power, 3) for base, power in common.items())
     context.budget.check(heavy=size * len(atom.polynomial.terms) > 1e6)
     cofactors = {}
     for own, terms in parts.items():
         context.budget.check()
-        missing = (base**power for base, power in (common - below[own]).items())
+        missing = (base ** (power - below[own].get(base, 0)) for base, power in common.items())
         cofactors[own] = multiply([Polynomial(terms), extra, *missing])
     values = (multiply([*(quotients[x].above for x in own), c]) for own, c in cofactors.items())
     new = Atom(Polynomial.sum(values), atom.relation)
@@ -70,6 +69,13 @@ def _clear(branch: Branch, atom: Atom, quotients: dict[str, _Quotient], context:
         return rescaled(atom, left, new, Product(), _multiples(cofactors, quotients))
 
     branch.replace(atom, new, otherwise)
+
+
+def _denominator(names: Monomial, quotients: dict[str, _Quotient]) -> dict[Polynomial, int]:
+    powers: dict[Polynomial, int] = {}
+    for name in names:
+        powers |= {base: k + powers.get(base, 0) for base, k in quotients[name].powers.items()}
+    return powers
 
 
 def _multiples(

@@ -24,6 +24,8 @@ from certify.search.schedule import Context
 def rewrite(branch: Branch, context: Context) -> bool:
     """Apply the first rule that changes the branch."""
     roots = [r for r in radicals(branch) if branch.find(Polynomial.variable(r.name), ">=", ">")]
+    if not roots:
+        return False
     rules = [_drop_unused, _learn_signs, _cancel_powers, _reduce_powers, _clear_radicand]
     rules += [_merge_equal, _absorb_constant, _parametrise, _split_monomials]
     return any(rule(branch, roots, context) for rule in rules)

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections import Counter
 from itertools import chain
 
 from certify.algebra.polynomials import divide, factor, monomial, multiply
@@ -54,11 +53,11 @@ def factors(polynomial: Polynomial) -> tuple[Polynomial, Factors]:
 def _is_plainly_irreducible(polynomial: Polynomial) -> bool:
     """As is a x + b, where a or b is one term and no variable divides both."""
     monomials = list(polynomial.terms)
-    counts = Counter(chain.from_iterable(monomials))
-    if 1 in counts.values():
-        return not set(monomials[0]).intersection(*monomials)
+    names, variables = list(chain.from_iterable(monomials)), polynomial.variables()
+    if 1 in map(names.count, variables):
+        return not variables.intersection(*monomials)
     return () in polynomial.terms and any(
-        all(m.count(name) == 1 for m in monomials if m) for name in counts
+        all(m.count(name) == 1 for m in monomials if m) for name in variables
     )
 
 
