@@ -55,7 +55,7 @@ class Region:
 
     def _verdicts(self, facts: Sequence[Fact], batch: Batch, test_ties: bool) -> Floats:
         total = batch.monomial(()) * YES
-        for fact in facts:
+        for fact in reversed(facts):  # the claim comes last, and most often rules out all points
             if isinstance(fact, Or):
                 part = np.max([self._verdicts(case, batch, test_ties) for case in fact.cases], 0)
             else:
@@ -68,6 +68,8 @@ class Region:
                     values == 0, tie, (sure > 0) * (NO if fact.relation == "=" else YES)
                 )
             total = np.minimum(total, part)
+            if not total.any():
+                break
         return total
 
     @cached_property

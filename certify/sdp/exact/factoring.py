@@ -16,6 +16,7 @@ from certify.algebra.ldl import squares
 from certify.algebra.polynomials import combine
 from certify.kernel.polynomial import Polynomial
 from certify.kernel.steps import Block
+from certify.sdp.engines.problem import Floats
 
 # For matrix / 2^shift: upper Cholesky factors times 2^precision, each with that precision.
 Factors = Callable[[Integers, int], Iterator[tuple[Integers, int]]]
@@ -119,13 +120,27 @@ def _float_factors(matrix: Integers, shift: int) -> Iterator[tuple[Integers, int
     least = np.linalg.eigvalsh(level)[0]
     if least < 1e-15:
         return
+    level[np.diag_indices(size)] -= 0.8 * least
     try:
-        lower = np.linalg.cholesky(level - least / 2 * np.eye(size))
+        pivots = np.diagonal(np.linalg.cholesky(level))
     except np.linalg.LinAlgError:
         return
-    coarsest = int(np.log2(size / least))
-    for precision in range(coarsest, coarsest + 8, 2):
-        yield integers.nearest(np.ldexp(lower.T, precision)), precision
+    # An entry of the remainder is at most half a pivot, and a quarter on average.
+    coarsest = int(np.ceil(np.log2((0.35 * pivots.sum() + 2 * pivots.max()) / least)))
+    for precision in (coarsest, coarsest + 1, coarsest + 3, coarsest + 6):
+        if (upper := _whole_factor(np.ldexp(level, 2 * precision))) is not None:
+            yield integers.nearest(upper), precision
+
+
+def _whole_factor(matrix: Floats) -> Floats | None:
+    """Each row is rounded before the next is found, so that its errors do not add up."""
+    upper = np.zeros_like(matrix)
+    for k in range(len(matrix)):
+        row = matrix[k, k:] - upper[:k, k] @ upper[:k, k:]
+        if not row[0] >= 1:
+            return None
+        upper[k, k:] = np.rint(row / np.sqrt(row[0]).round())
+    return upper
 
 
 def _long_factors(depth: int, matrix: Integers, shift: int) -> Iterator[tuple[Integers, int]]:
