@@ -2,11 +2,12 @@
 
 from __future__ import annotations
 
+import re
 from functools import partial
 from typing import Any
 
 from certify.calls import Job, run
-from certify.kernel.errors import Limits, bounded_stack
+from certify.kernel.errors import LimitError, Limits, bounded_stack
 from certify.kernel.steps import Cases, Proof
 from certify.proof.walk import needs
 from certify.prover import decide
@@ -23,7 +24,11 @@ _SHARE = 0.2  # of the time that is left, to show that a term is never degenerat
 def answer(request: Request, time_limit: float, limits: Limits) -> dict[str, Any]:
     """What the tactic reads: a status, with a proof, a counterexample or a reason."""
     clock = Budget(time_limit)
-    found = run(partial(_read, request, limits), _stopped, time_limit)
+    try:
+        found = run(partial(_read, request, limits), _stopped, time_limit)
+    except LimitError as error:
+        reason = re.sub(r"--limit (\w+=N).*", r'`set_option certify.limits "\1" in`', str(error))
+        return {"status": "error", "reason": f"{reason}."}
     if found["status"] == "unknown" and clock.remaining() <= 0:
         advice = "Allow more with `set_option certify.timeLimit SECONDS in`"
         found["reason"] = f"time ran out after {time_limit:g} s. {advice}."

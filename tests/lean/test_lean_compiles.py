@@ -9,7 +9,7 @@ from handmade import BUILDERS, certificate, fact, identity, square, t1, u, x
 import certify
 from certify import Limits
 from certify.kernel.check import Verified
-from certify.kernel.polynomial import ONE
+from certify.kernel.polynomial import ONE, Polynomial
 from certify.kernel.statement import Atom, Problem, Statement
 from certify.kernel.steps import Block, Cases, Quotient, Root, Split
 from certify.language import lean
@@ -54,6 +54,12 @@ def identity_with_a_weak_fact_as_strict(weak, fails):
 @forgery("x >= 0", "x != 0")
 def identity_with_a_fact_of_no_sign(nonzero, fails):
     return [identity([fails], fact(nonzero))]
+
+
+@forgery("x >= 0", "x != 0")
+def identity_with_a_shared_fact_of_no_sign(nonzero, fails):
+    half = fact(nonzero)._replace(scale=fmpq(1, 2))
+    return [identity([fails], half, half)]
 
 
 @forgery("x <= 0", "x >= 0")
@@ -129,6 +135,27 @@ def test_core_lean_accepts_every_rule_and_auxiliary(project):
     parts["disc"] += "example (x y : ℝ) (h : x ^ 2 + y ^ 2 ≤ 1) : x * y + 1 > 0 := claim x y h"
     errors = project.errors("import Certify.Soundness\nimport Mathlib", parts)
     assert errors == dict.fromkeys(parts, "")
+
+
+def test_core_lean_reads_the_short_forms_of_the_data(project):
+    """One identity with a shared fact, a shared form, packed rows, and a long unit."""
+    y, tiny = Polynomial.variable("y"), fmpq(1, 10**70 + 1)
+    rows = fmpq_mat([[3, -7, 0, 1], [0, 2, 5, -1], [0, 0, -1, 4], [0, 0, 0, 1]])
+    forms = [Block((), (ONE, v, v**2, v**3), (fmpq(1),) * 4, rows) for v in (x, y)]
+    total = " + ".join(
+        f"({a} + {b}*{v} + {c}*{v}^2 + {d}*{v}^3)^2" for v in "xy" for a, b, c, d in rows.tolist()
+    )
+    claim = f"x*({total}) + {tiny}*(2 - 3*x)*(x*y - 1) >= 0"
+    problem = Problem(Statement(("x >= 0", "x*y = 1"), claim), Limits())
+    sign, equation, fails = problem.facts
+    blocks = [form._replace(facts=(sign,)) for form in forms]
+    step = identity([fails], *blocks, times=[((ONE * 2 - x * 3) * tiny, equation)])
+    text = own(certify.Certificate.from_proof(problem, (step,)).export("lean-core"))
+    assert text.count("form 0") == 2
+    assert all(word in text for word in (".times", "unpack", ".part unit (-3)"))
+    wrong = text.replace(".part unit (-3)", ".part unit 3")
+    errors = project.errors("import Certify.Soundness", {"right": text, "wrong": wrong})
+    assert not errors["right"] and "`decide` proved that" in errors["wrong"]
 
 
 @pytest.fixture(scope="module")

@@ -27,6 +27,10 @@ FAILURES = {
     ),
     "broken": (f'set_option certify.command "broken" in\n{SQUARE}', "status 7:\nno flint"),
     "lying": (f'set_option certify.command "lying" in\n{SQUARE}', "does not accept"),
+    "past a limit": (
+        'set_option certify.limits "work=1e7 degree=3" in\n' + SQUARE.replace("2", "4"),
+        'on degree (3); raise it with `set_option certify.limits "degree=N" in`.',
+    ),
     "no time": (f"set_option certify.timeLimit 0 in\n{SQUARE}", "a positive number of seconds"),
 }
 

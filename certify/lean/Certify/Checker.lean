@@ -31,6 +31,8 @@ inductive Fact | sign (s : Sign) (a : Ratio) | trivial | both (f g : Fact) | eit
 inductive Summand
   | block (facts : List Nat) (weight : Nat) (squares : Squares)
   | multiple (multiplier : Poly) (equation : Nat)
+  | times (fact : Nat) (s : Summand)
+  | plus (s t : Summand)
 
 /-- A refutation. It names a fact by its age, from 0 for the latest. A step that defines a variable
 calls it `x₀`, and so renumbers the others. -/
@@ -150,9 +152,13 @@ end Branch
 def product (factor : Nat → Option Ratio) (weight : Nat) : List Nat → Option Ratio :=
   List.rec (some (.nat weight)) fun i _ rest => (factor i).bind fun a => rest.map a.mul
 
-def Summand.expand (b : Branch) : Summand → Option Ratio
-  | block facts w s => (product b.nonnegative w facts).map (·.mul (.whole s.expand))
-  | multiple p i => (b.zero i).map (·.mul (.whole p))
+def Summand.all : List Summand → Summand := List.rec (block [] 0 .none) fun s _ => plus s
+
+def Summand.expand (b : Branch) : Summand → Option Ratio :=
+  Summand.rec (fun facts w s => (product b.nonnegative w facts).map (·.mul (.whole s.expand)))
+    (fun p i => (b.zero i).map (·.mul (.whole p)))
+    (fun i _ q => (b.nonnegative i).bind fun a => q.map a.mul)
+    fun _ _ p q => p.bind fun a => q.map a.add
 
 def Branch.sum (b : Branch) (start : Option Ratio) : List Summand → Option Ratio :=
   List.rec start fun s _ rest => (s.expand b).bind fun a => rest.map a.add

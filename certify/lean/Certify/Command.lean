@@ -14,6 +14,10 @@ register_option certify.timeLimit : Nat := {
   defValue := 30
   descr := "the seconds for which the tactic `certify` looks for a proof" }
 
+register_option certify.limits : String := {
+  defValue := ""
+  descr := "limits that the tactic `certify` changes, as in \"work=1e7 degree=20000\"" }
+
 namespace Certify.Command
 
 /-- How many seconds the command may take beyond its time limit, to start and to answer. -/
@@ -44,7 +48,8 @@ def ask (goal : Json) : CoreM Json := do
   let seconds := certify.timeLimit.get (← getOptions)
   let missing := m!"certify: cannot run the command `{command}`. Install the Python package \
     certify, and put its command on the PATH or name it with `set_option certify.command \"PATH\"`."
-  let args := #["lean", "--goal", "--time-limit", toString seconds]
+  let limits := ((certify.limits.get (← getOptions)).splitOn " ").filter (!·.isEmpty)
+  let args := #["lean", "--goal", "--time-limit", toString seconds] ++ limits.map ("--limit=" ++ ·)
   let result ← try output command args goal.compress (seconds + grace) catch _ => throwError missing
   let some result := result
     | throwError "certify: time ran out, and `{command}` was stopped after {seconds + grace} s."

@@ -42,8 +42,11 @@ def map (f : Poly → Poly) : Poly → Poly :=
 /-- `if p = z then a else b`, which spares the work on a part that is absent. -/
 def ifAbsent (p a b : Poly) : Poly := Poly.rec a (fun _ _ => b) (fun _ _ _ _ => b) p
 
+/-- `scale`, which spares the work for the coefficient of a monomial. -/
+def times (p m : Nat) (q : Poly) : Poly := Bool.rec (scale p m q) q (Nat.beq p (Nat.succ m))
+
 def mul : Poly → Poly → Poly :=
-  Poly.rec (fun _ => z) scale fun lo hi f g q =>
+  Poly.rec (fun _ => z) times fun lo hi f g q =>
     Poly.rec z (fun p m => scale p m (h lo hi))
       (fun _ _ _ _ => ifAbsent hi (map f q) (ifAbsent lo (h z (g q)) (add (map f q) (h z (g q))))) q
 
@@ -55,7 +58,7 @@ def square (w : Nat) : Poly → Poly :=
 
 def compose : Poly → List Poly → Poly :=
   Poly.rec (fun _ => z) (fun p m _ => c p m) fun _ _ f g basis =>
-    List.rec (f []) (fun b rest _ => add (mul (g basis) b) (f rest)) basis
+    List.rec (f []) (fun b rest _ => add (mul b (g basis)) (f rest)) basis
 
 def isZero : Poly → Bool := Poly.rec true Nat.beq fun _ _ a b => Bool.rec false b a
 
@@ -66,11 +69,27 @@ def var (i : Nat) : Poly := s i (h z (c 1 0))
 
 def k : Int → Poly := Int.rec (fun n => Nat.rec z (fun _ _ => c n 0) n) fun n => c 0 (Nat.succ n)
 
+def one : Poly := c 1 0
+
+/-- The fraction `n / d` of a long `unit`. -/
+def part (unit : Nat) (n : Int) (d : Nat) : Poly := scale (Nat.div unit d) 0 (k n)
+
 def linear : List Int → Poly := List.rec z fun e _ rest => h rest (k e)
 
 def weights : List Int → Poly := List.rec z fun e _ rest => h rest (h z (c e.natAbs 0))
 
 end Poly
+
+/-- The first `count` digits of a number in base `2 * half + 1`, each less `half`. -/
+def unpack (half count : Nat) : Nat → List Int :=
+  let base := Nat.succ (Nat.add half half)
+  let entry (digit : Nat) : Int :=
+    Bool.rec (.negSucc (Nat.sub half (Nat.succ digit))) (.ofNat (Nat.sub digit half))
+      (Nat.ble half digit)
+  Nat.rec (fun _ => []) (fun _ f n => entry (Nat.mod n base) :: f (Nat.div n base)) count
+
+/-- A certificate lists the sums that it uses more than once. -/
+def Squares.pick (list : List Squares) (i : Nat) : Squares := list.getD i none
 
 def Squares.total : List Int → Nat := List.rec 0 fun e _ n => Nat.add e.natAbs n
 
@@ -122,6 +141,13 @@ theorem eval_scale (p m q) : (scale p m q).eval v = ((p : R) - (m : R)) * q.eval
   | h lo hi f g =>
     show (h (lo.scale p m) (hi.scale p m)).eval v = _; simp only [eval, f, g]; grobner
 
+theorem eval_times (p m q) : (times p m q).eval v = ((p : R) - (m : R)) * q.eval v := by
+  unfold times
+  cases e : Nat.beq p (Nat.succ m)
+  · exact eval_scale ..
+  · cases Nat.eq_of_beq_eq_true e
+    show q.eval v = (((m + 1 : Nat) : R) - _) * _; simp; grobner
+
 theorem eval_map {f : Poly → Poly} {r : R}
     (e : ∀ q, (f q).eval (tail v) = r * q.eval (tail v)) (q) :
     (map f q).eval v = r * q.eval v := by
@@ -137,7 +163,7 @@ theorem eval_ifAbsent {p a b : Poly} {x : R} (absent : p = z → a.eval v = x) (
 theorem eval_mul (p q : Poly) : (p.mul q).eval v = p.eval v * q.eval v := by
   induction p generalizing q v with
   | z => exact (Semiring.zero_mul _).symm
-  | c a b => exact eval_scale ..
+  | c a b => exact eval_times ..
   | h lo hi f g =>
     cases q with
     | z => exact (Semiring.mul_zero _).symm
@@ -177,9 +203,9 @@ theorem eval_compose (p : Poly) (basis : List Poly) :
       show _ = lo.eval (fun _ => (0 : R)) + 0 * _
       rw [Semiring.zero_mul, Semiring.add_zero]; rfl
     | cons b rest =>
-      show (add (mul (hi.compose (b :: rest)) b) (lo.compose rest)).eval v
+      show (add (mul b (hi.compose (b :: rest))) (lo.compose rest)).eval v
         = lo.eval (fun i => (rest.getD i z).eval v) + b.eval v * _
-      rw [eval_add, eval_mul, f, g, Semiring.add_comm, CommSemiring.mul_comm]
+      rw [eval_add, eval_mul, f, g, Semiring.add_comm]
 
 theorem eval_isZero {p : Poly} (e : p.isZero = true) : p.eval v = 0 := by
   induction p generalizing v with

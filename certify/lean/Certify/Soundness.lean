@@ -226,13 +226,24 @@ theorem product_holds (P : R → Prop) (closed : ∀ {x y}, P x → P y → P (x
   case nil => cases e; rwa [eval_nat]
   case cons f => obtain ⟨_, _, p, q, rfl⟩ := of_pair e; rw [eval_mul]; exact closed (each p) (f q)
 
-theorem Branch.Holds.expand (ok : b.Holds v w) {s : Summand} {c} (e : s.expand b = some c) :
-    0 ≤ c.eval w := by
-  cases s <;> obtain ⟨_, p, rfl⟩ := of_map e <;> rw [eval_mul, eval_whole]
-  · exact OrderedRing.mul_nonneg
+theorem Branch.Holds.expand (ok : b.Holds v w) {s : Summand} :
+    ∀ {c}, s.expand b = some c → 0 ≤ c.eval w := by
+  induction s <;> intro c e
+  case block =>
+    obtain ⟨_, p, rfl⟩ := of_map e
+    rw [eval_mul, eval_whole]
+    exact OrderedRing.mul_nonneg
       (product_holds (0 ≤ ·) OrderedRing.mul_nonneg OrderedRing.natCast_nonneg ok.nonnegative _ p)
       (Squares.nonnegative ..)
-  · rw [ok.zero p, Semiring.zero_mul]; exact Std.le_refl _
+  case multiple =>
+    obtain ⟨_, p, rfl⟩ := of_map e
+    rw [eval_mul, ok.zero p, Semiring.zero_mul]; exact Std.le_refl _
+  case times f =>
+    obtain ⟨_, _, p, q, rfl⟩ := of_pair e
+    rw [eval_mul]; exact OrderedRing.mul_nonneg (ok.nonnegative p) (f q)
+  case plus f g =>
+    obtain ⟨_, _, p, q, rfl⟩ := of_pair e
+    rw [eval_add]; exact add_nonnegative (f p) (g q)
 
 theorem Branch.Holds.sum (ok : b.Holds v w) {start} (pos : ∀ {a}, start = some a → 0 < a.eval w)
     (summands : List Summand) : ∀ {c}, b.sum start summands = some c → 0 < c.eval w := by
