@@ -133,9 +133,10 @@ def merged(blocks: Sequence[Block]) -> tuple[Block, ...]:
             weights[square] = weights.get(square, 0) + weight * block.scale
     # The checker's work grows with the square of a block, so long sparse ones stay apart.
     plain = [
-        Block(facts, tuple(weights)[at : at + 12], tuple(weights.values())[at : at + 12])
+        Block(facts, basis[at : at + 12], values[at : at + 12])
         for facts, weights in squares.values()
-        for at in range(0, len(weights), 12)
+        for basis, values in [(tuple(weights), tuple(weights.values()))]
+        for at in range(0, len(basis), 12)
     ]
     return (*plain, *others)
 

@@ -5,7 +5,7 @@ from __future__ import annotations
 import json
 from collections.abc import Iterable, Sequence
 
-from flint import fmpq
+from flint import fmpq_mat
 
 from certify.kernel.elementary import Application, Law
 from certify.kernel.polynomial import spelt
@@ -96,18 +96,27 @@ def _block(block: Block, numbers: Numbers) -> Json:
         "weights": list(map(spelt, block.weights)),
     }
     if block.rows is not None:
-        entry["rows"] = [_row(row) for row in block.rows.tolist()]
+        entry["rows"] = _rows(block.rows, lower=False)
     if block.remainder is not None:
-        entry["remainder"] = [_row(row[: i + 1]) for i, row in enumerate(block.remainder.tolist())]
+        entry["remainder"] = _rows(block.remainder, lower=True)
     if block.scale != 1:
         entry["scale"] = str(block.scale)
     return entry
 
 
-def _row(values: list[fmpq]) -> list[str]:
-    while values and not values[-1]:
-        values.pop()
-    return list(map(spelt, values))
+def _rows(matrix: fmpq_mat, lower: bool) -> list[list[str]]:
+    """Without trailing zeros. Most matrices hold short integers, which are written in bulk."""
+    numerators, denominator = matrix.numer_denom()
+    rows = []
+    for i, row in enumerate(numerators.tolist()):
+        values = list(map(int, row[: i + 1] if lower else row))
+        while values and not values[-1]:
+            values.pop()
+        if denominator == 1 and max(map(int.bit_length, values), default=0) <= 1000:
+            rows.append(list(map(str, values)))
+        else:
+            rows.append([spelt(matrix[i, j]) for j in range(len(values))])
+    return rows
 
 
 def layout(value: object, indent: str = "") -> str:

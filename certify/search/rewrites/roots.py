@@ -207,9 +207,9 @@ def _split_monomials(branch: Branch, roots: list[RootEquation], context: Context
 def _cancel_powers(branch: Branch, roots: list[RootEquation], context: Context) -> bool:
     """For nonnegative monomials u and v, u^q - v^q has the sign of u - v."""
     for atom in branch.having(">=", ">", "="):
-        terms = sorted(atom.polynomial.terms.items(), key=lambda term: -term[1])
-        if len(terms) != 2 or terms[0][1] != -terms[1][1]:
+        if len(atom.polynomial.terms) != 2 or sum(atom.polynomial.terms.values()):
             continue
+        terms = sorted(atom.polynomial.terms.items(), key=lambda term: -term[1])
         order = gcd(*(m.count(name) for m, _ in terms for name in set(m)))
         larger, smaller = (monomial(m[:: order or 1]) for m, _ in terms)
         rooted = any(is_auxiliary(name) for name in atom.polynomial.variables())
