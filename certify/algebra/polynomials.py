@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Mapping, Sequence
-from functools import lru_cache
+from functools import lru_cache, reduce
 from itertools import combinations_with_replacement
 
 from flint import fmpq, fmpq_poly, fmpz
@@ -11,6 +11,7 @@ from flint import fmpq, fmpq_poly, fmpz
 from certify.kernel.polynomial import ONE, Monomial, Polynomial
 
 ZERO = Polynomial({})
+_NOUGHT, _UNIT = fmpq(0), fmpq(1)
 
 
 def monomial(names: Iterable[str]) -> Polynomial:
@@ -36,15 +37,13 @@ def multiply(factors: Iterable[Polynomial]) -> Polynomial:
 
 def leading(polynomial: Polynomial) -> Monomial:
     """The first monomial in graded lexicographic order."""
-    return min(polynomial.terms, key=lambda m: (-len(m), m))
+    degree = polynomial.degree()
+    return min([m for m in polynomial.terms if len(m) == degree])
 
 
 def content(polynomial: Polynomial) -> fmpq:
     """The positive rational that leaves coprime integer coefficients when divided out."""
-    numerator, denominator = fmpz(0), fmpz(1)
-    for value in polynomial.terms.values():
-        numerator, denominator = numerator.gcd(value.p), denominator.lcm(value.q)
-    return fmpq(numerator or 1, denominator)
+    return reduce(fmpq.gcd, polynomial.terms.values(), _NOUGHT) or _UNIT
 
 
 def primitive(polynomial: Polynomial) -> Polynomial:

@@ -50,7 +50,8 @@ def verify(data: bytes, limits: Limits) -> Verified:
         if version not in (FORMAT, ELEMENTARY_FORMAT):
             is_newer = re.fullmatch("certify/[1-9][0-9]{0,5}", str(version))
             require(not is_newer, f"{version} is a newer format: upgrade certify to check it")
-            raise InvalidCertificate(f'the file is no certificate: its "format" is not "{FORMAT}"')
+            known = f'"{FORMAT}" or "{ELEMENTARY_FORMAT}"'
+            raise InvalidCertificate(f'the file is no certificate: its "format" is not {known}')
         fields = record(envelope, "format statement proof")
         texts = record(fields["statement"], "given prove")
         statement = Statement(tuple(map(string, array(texts["given"]))), string(texts["prove"]))

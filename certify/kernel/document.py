@@ -64,9 +64,9 @@ def string(value: object) -> str:
 
 
 def natural(value: object) -> int:
-    if not _INDEX.fullmatch(string(value)):
+    if not _INDEX.fullmatch(text := string(value)):
         raise InvalidCertificate(f"{shown(value)} is not a natural number")
-    return int(string(value))
+    return int(text)
 
 
 def rational(value: object, meter: Meter) -> fmpq:

@@ -14,6 +14,7 @@ from operator import mul
 from flint import fmpq, fmpq_mpoly, fmpq_mpoly_ctx
 
 Monomial = tuple[str, ...]  # sorted names, with repeats: x^2*y is ("x", "x", "y")
+_NOUGHT, _UNIT = fmpq(0), fmpq(1)
 
 
 class Polynomial:
@@ -74,7 +75,7 @@ class Polynomial:
         return self._degree
 
     def constant_term(self) -> fmpq:
-        return self.terms.get((), fmpq(0))
+        return self.terms.get((), _NOUGHT)
 
     def __add__(self, other: Polynomial | fmpq | int) -> Polynomial:
         addend = other if isinstance(other, Polynomial) else Polynomial.constant(other)
@@ -88,7 +89,9 @@ class Polynomial:
 
     def __mul__(self, other: Polynomial | fmpq | int) -> Polynomial:
         if not isinstance(other, Polynomial):
-            if other == 1:
+            if not isinstance(other, fmpq):
+                other = fmpq(other)  # once, and not for each term
+            if other == _UNIT:
                 return self
             return Polynomial({monomial: value * other for monomial, value in self.terms.items()})
         if not other.degree():

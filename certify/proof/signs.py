@@ -26,9 +26,9 @@ def _variable(facts: Facts, name: str) -> Atom | None:
 
 def evident(facts: Facts, polynomial: Polynomial) -> bool:
     """Whether each term is nonnegative, given the signs of the variables."""
-    if any(value < 0 for value in polynomial.terms.values()):
+    if any(value.p < 0 for value in polynomial.terms.values()):  # flint compares fractions slowly
         return False
-    odd = {name for m in polynomial.terms for name in set(m) if m.count(name) % 2}
+    odd = {name for m in polynomial.terms for name in m if m.count(name) % 2}
     return all(_variable(facts, name) for name in odd)
 
 

@@ -49,7 +49,7 @@ def box(atoms: list[Atom]) -> dict[str, tuple[fmpq, fmpq]]:
         if len(polynomial.terms) > 3 or polynomial.degree() > 2 or len(polynomial.variables()) > 1:
             continue
         (name,), line = polynomial.variables(), to_univariate(polynomial)
-        roots = sorted(root for root, _ in line.roots())
+        roots = [-line[0] / line[1]] if line.degree() == 1 else sorted(t for t, _ in line.roots())
         rising = line.leading_coefficient() > 0
         if len(roots) == line.degree() and (line.degree() == 1 or not rising):
             if rising or len(roots) == 2:
@@ -64,6 +64,8 @@ def standard(branch: Branch) -> tuple[Images, Images]:
     generators = [
         a for a in branch.generators() if all(not is_auxiliary(x) for x in a.polynomial.variables())
     ]
+    if all(list(atom.polynomial.terms.values()) == [1] for atom in generators):
+        return {}, {}  # the orthant, or part of it
     intervals = box(generators)
     if intervals:
         centres = {x: (low + high) / 2 for x, (low, high) in intervals.items()}
