@@ -207,7 +207,7 @@ def _split_monomials(branch: Branch, roots: list[RootEquation], context: Context
 def _cancel_powers(branch: Branch, roots: list[RootEquation], context: Context) -> bool:
     """For nonnegative monomials u and v, u^q - v^q has the sign of u - v."""
     for atom in branch.having(">=", ">", "="):
-        if len(atom.polynomial.terms) != 2 or sum(atom.polynomial.terms.values()):
+        if len(atom.polynomial.terms) != 2 or sum(atom.polynomial.terms.values(), UNIT * 0):
             continue
         terms = sorted(atom.polynomial.terms.items(), key=lambda term: -term[1])
         order = gcd(*(m.count(name) for m, _ in terms for name in set(m)))
