@@ -60,7 +60,8 @@ def __getattr__(name: str) -> object:
         return import_module(f"certify.{name}")
     if name not in _HOMES:
         raise AttributeError(f"module 'certify' has no attribute {name!r}")
-    return getattr(import_module(f"certify.{_HOMES[name]}"), name)
+    globals()[name] = getattr(import_module(f"certify.{_HOMES[name]}"), name)
+    return globals()[name]
 
 
 def __dir__() -> list[str]:

@@ -9,7 +9,6 @@ from typing import Any, Generic, NamedTuple, TypeVar, cast
 
 from certify.kernel.errors import InvalidCertificate
 from certify.language import doubts, pace
-from certify.runtime import garbage
 from certify.runtime.budget import Budget, Cores, require_time_limit
 from certify.runtime.guard import Phase, Stopped, guarded
 from certify.runtime.stages import stage
@@ -58,7 +57,6 @@ def run(
     except InvalidCertificate as error:
         cause = f"the kernel rejected the proof that was found ({error}); please report this"
         result = stopped(Stopped(cause))
-    garbage.collect_once()
     return warned(result, lines)
 
 

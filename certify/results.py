@@ -65,7 +65,7 @@ class Result:
         from certify.render.prose.notebook import render, typeset
 
         if self.certificate is not None:
-            return render(self.certificate._verified(), self._equality())
+            return render(self.certificate._verified())
         with suppress(InputError):  # a CRootOf has no canonical form
             values = [f"{x} = {exact_text(v)}" for x, v in (self.counterexample or {}).items()]
             point = [Line(1, (parse(value, Limits()),)) for value in values]
@@ -80,7 +80,7 @@ class Result:
         return [found] if found else []
 
     def __str__(self) -> str:
-        lines = [f"{self.status}: {brief(self.statement.prove, _WIDTH)}"]
+        lines = [f"{self.status}: {brief(self.statement.prove, _WIDTH)}".removesuffix(": ")]
         lines += listing("  given ", self.statement.given)
         lines += listing("  where ", self.side_conditions)
         lines += listing("  note: ", self.notes)

@@ -161,6 +161,11 @@ class _CommandParser(argparse.ArgumentParser):
     def error(self, message: str) -> NoReturn:
         if message.startswith("unrecognized") and " --" not in message:
             message += "; put quotes around each formula, and --given before each given"
+        elif unknown := re.match("unrecognized.*? (--[-a-z]+)", message):
+            from difflib import get_close_matches
+
+            for close in get_close_matches(unknown[1], self._option_string_actions, 1):
+                message += f"; did you mean {close}?"
         raise InputError(f"{message.replace(_ESCAPE, '')}\nSee `{self.prog} --help`.")
 
     def read(self, words: list[str]) -> argparse.Namespace:

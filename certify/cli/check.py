@@ -11,10 +11,10 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
-from certify import files, smtlib
+from certify import files
 from certify.certificate.certificate import read
 from certify.certificate.theorem import CheckedAnswer, Theorem, check_contents, statements
-from certify.cli import options
+from certify.cli import kinds, options
 from certify.kernel.errors import InputError, InvalidCertificate
 from certify.kernel.statement import Statement
 
@@ -53,7 +53,7 @@ def run(arguments: Namespace) -> int:
 def _statements(word: str | None, arguments: Namespace) -> list[Statement]:
     if word is None:
         return []
-    if word.lower().endswith(smtlib.SUFFIXES) and options.is_file(word):
+    if kinds.is_script(word) and options.is_file(word):
         from certify.smtlib import translation
 
         if arguments.given:

@@ -6,7 +6,7 @@ import os
 from argparse import ArgumentParser, Namespace
 
 from certify import files
-from certify.cli import options
+from certify.cli import kinds, options
 from certify.export import FORMATS, export
 
 
@@ -26,5 +26,6 @@ def run(arguments: Namespace) -> int:
     if path is not None and os.path.isfile(output):
         files.require_writable(output, [path])
     theorem = None if path is None else files.read_text(path, limits)
-    export(arguments.certificate, arguments.to, output, limits=limits, theorem=theorem)
+    with kinds.expected(arguments.certificate, kinds.CERTIFICATE):
+        export(arguments.certificate, arguments.to, output, limits=limits, theorem=theorem)
     return 0

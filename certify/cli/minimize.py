@@ -5,8 +5,7 @@ from __future__ import annotations
 from argparse import ArgumentParser, Namespace
 from pathlib import Path
 
-from certify import smtlib
-from certify.cli import options, progress
+from certify.cli import kinds, options, progress
 from certify.cli.prove import solve_script
 
 RELAXATIONS = (*options.RELAXATIONS, "shor", "socp", "jacobian")
@@ -31,15 +30,15 @@ def configure(parser: ArgumentParser) -> None:
 def run(arguments: Namespace, goal: str = "minimize") -> int:
     word, given = arguments.objective, arguments.given
     from_file = options.is_file(word, given)
-    if from_file and word.lower().endswith(smtlib.SUFFIXES):
-        return solve_script(word, arguments)
+    if from_file and kinds.is_script(word):
+        return solve_script(word, arguments, needs_objective=True)
     options.require_output(arguments, [word] if from_file else [])
     objective = Path(word) if from_file else word  # the call reads it, within its time limit
     if word == "-":
         _, objective, given = options.task(word, arguments, goal)
     from certify.optimize import maximize, minimize
 
-    with progress.display(arguments.verbose) as report:
+    with kinds.expected(word), progress.display(arguments.verbose) as report:
         best = (minimize if goal == "minimize" else maximize)(
             objective,
             given,

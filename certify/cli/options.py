@@ -9,8 +9,8 @@ import re
 import sys
 from argparse import ArgumentParser, ArgumentTypeError, Namespace
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from contextlib import contextmanager
-from typing import TYPE_CHECKING, Any
+from contextlib import contextmanager, suppress
+from typing import TYPE_CHECKING, Any, TextIO
 
 from certify import files, language
 from certify.kernel.errors import InputError, InvalidCertificate, Limits
@@ -221,10 +221,16 @@ def publish(arguments: Namespace, result: object, fields: Mapping[str, object]) 
     stream = sys.stderr if "-" in (path, getattr(arguments, "output", None)) else sys.stdout
     text = json.dumps(with_doubts(arguments, fields)) if arguments.json else str(result)
     print(text, file=stream, flush=True)
-    if stream is sys.stderr or (stream.isatty() and sys.stderr.isatty()):  # once is enough
+    if _goes_with_errors(stream):  # once is enough
         arguments.doubts[:] = [line for line in arguments.doubts if f"warning: {line}" not in text]
     if path not in (None, "-") and not arguments.json:
         print(f"answer saved in {path}", file=sys.stderr)
+
+
+def _goes_with_errors(stream: TextIO) -> bool:
+    with suppress(AttributeError, OSError, ValueError):
+        return os.path.sameopenfile(stream.fileno(), sys.stderr.fileno())
+    return stream is sys.stderr
 
 
 def with_doubts(arguments: Namespace, fields: Mapping[str, Any]) -> dict[str, Any]:

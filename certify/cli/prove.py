@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import json
+import re
 import sys
 from argparse import ArgumentParser, Namespace
 from collections.abc import Iterable
@@ -11,7 +12,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from certify import files, smtlib
-from certify.cli import options, progress
+from certify.cli import kinds, options, progress
 from certify.kernel.errors import InputError
 from certify.language import lean
 
@@ -37,13 +38,18 @@ def configure(parser: ArgumentParser) -> None:
 
 
 def run(arguments: Namespace) -> int:
+    with kinds.expected(arguments.claim):
+        return _run(arguments)
+
+
+def _run(arguments: Namespace) -> int:
     word = arguments.claim
     from_file = options.is_file(word, arguments.given)
-    if from_file and word.lower().endswith(smtlib.SUFFIXES):
+    if from_file and kinds.is_script(word):
         return solve_script(word, arguments)
     options.require_output(arguments, [word] if from_file else [])
     claim = Path(word) if from_file and word != "-" else word
-    if lean.is_lean(_start_of_input() if word == "-" else claim):
+    if lean.is_lean(kinds.start_of(word) if word == "-" else claim):
         text = files.read_text(word, options.limits(arguments)) if from_file else word
         return _prove_theorems(text, arguments)
     if arguments.theorem is not None:
@@ -53,12 +59,6 @@ def run(arguments: Namespace) -> int:
         _, claim, given = options.task(word, arguments, "prove")
     result = _prove(claim, given, arguments)
     return options.finish(arguments, result, result.as_dict(), result.certificate)
-
-
-def _start_of_input() -> str:
-    """What has arrived on standard input, which stays to be read."""
-    peek = getattr(getattr(sys.stdin, "buffer", None), "peek", bytes)
-    return str(peek().decode(errors="ignore"))
 
 
 def _prove(claim: object, given: object, arguments: Namespace) -> Result:
@@ -119,15 +119,21 @@ def worst(statuses: Iterable[str]) -> str:
     return max(statuses, key=lambda status: (0, 3, 1, 2).index(options.EXIT_STATUS[status]))
 
 
-def solve_script(path: str, arguments: Namespace) -> int:
+def solve_script(path: str, arguments: Namespace, needs_objective: bool = False) -> int:
     for option in ("given", "theorem", "short", "degree", "order", "relaxation", "engine", "jobs"):
         value = getattr(arguments, option, None)
         if value is not False and value not in (None, []):
             raise InputError(f"--{option} does not apply to an SMT-LIB file")
     options.require_output(arguments, [path])
+    text = files.read_text(path, options.limits(arguments))
+    if needs_objective and not re.search(r"\(\s*m(?:in|ax)imize\b", text):
+        raise InputError(
+            f"{files.shown(path)} has no objective: add (minimize TERM) or (maximize TERM), "
+            "or use certify prove"
+        )
     with progress.display(arguments.verbose) as report:
-        answer = smtlib.solve_file(
-            path,
+        answer = smtlib.solve(
+            text,
             time_limit=arguments.time_limit,
             limits=options.limits(arguments),
             progress=report,

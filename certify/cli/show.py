@@ -7,10 +7,10 @@ from textwrap import indent
 
 from certify.certificate import Certificate, theorem
 from certify.certificate.certificate import read
-from certify.cli import options
+from certify.cli import kinds, options
 from certify.kernel.check import verify
 from certify.kernel.errors import InputError, Limits
-from certify.render.prose import text
+from certify.render.prose import equality, text
 
 
 def configure(parser: ArgumentParser) -> None:
@@ -31,10 +31,12 @@ def run(arguments: Namespace) -> int:
             raise InputError("--short applies only to a certificate")
         print(*_explanation(data, limits, arguments.full), sep="\n\n")
         return 0
-    verified = verify(data, limits)
+    with kinds.expected(arguments.certificate, kinds.CERTIFICATE):
+        verified = verify(data, limits)
     if arguments.short:
         verified = Certificate.from_proof(verified.problem, verified.proof).shorten()._verified()
-    print(text.render(verified, arguments.full))
+    lines = [text.render(verified, arguments.full), equality.remark(verified.problem)]
+    print(*filter(None, lines), sep="\n")
     return 0
 
 

@@ -15,6 +15,7 @@ _SENTENCE = re.compile(
     r"(?i)(?<![\w\\])(?:let|if|for|that|then|prove|show|suppose|assume|where|with|subject|find|be"
     r"|the|minimi[sz]e|maximi[sz]e)(?=[\s:$])"
 )
+_COMMENTS = re.compile(r"(?:\s*#.*)*")
 _CONTINUES_A_TERM = re.compile(r"\s*(?:[*/^<>=!,)]|$)")
 
 
@@ -29,7 +30,7 @@ class ProblemFile(NamedTuple):
 
 def starts_with_keyword(text: str) -> bool:
     """Whether a text is laid out as a problem file, and is no formula with a variable `given`."""
-    head = re.match(r"(?:\s*#.*)*", text)
+    head = _COMMENTS.match(text)
     match = _KEYWORD.match(text, head.end() if head else 0)
     return bool(match and not _CONTINUES_A_TERM.match(text, match.end()))
 

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections import Counter
+from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from itertools import pairwise, takewhile
 
@@ -42,7 +42,7 @@ class ProblemNames:
         self.introduced: set[str] = set()  # by words such as "let a, b, c be"
         self.names = set(self.settled)
         self.values = set(self.settled)  # names that occur without a bracket after them
-        self.letters: Counter[str] = Counter()  # in how many different LaTeX runs each occurs
+        self.letters = defaultdict[str, int](int)  # in how many different LaTeX runs each occurs
         self.runs: set[str] = set()
 
     def add_names(self, names: Iterable[str]) -> None:
@@ -59,7 +59,8 @@ class ProblemNames:
             pieces = [piece.text for piece in self.latex_pieces(source, token)]
             if len(pieces) > 1 and token.text not in self.runs:
                 self.runs.add(token.text)
-                self.letters.update(set(pieces))
+                for piece in set(pieces):
+                    self.letters[piece] += 1
             self.names.update(pieces)
             self.values.update(pieces[:-1] if after.kind == "(" else pieces)
             if len(pieces) == 1:

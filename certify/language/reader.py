@@ -48,7 +48,7 @@ def task(
 ) -> Task:
     """A claim or an objective with its givens. A path, or text with keywords, is a problem file."""
     limits = limits or Limits()
-    if isinstance(target, os.PathLike):
+    if not isinstance(target, str) and isinstance(target, os.PathLike):
         return read_problem(target, limits, given, goal)
     if isinstance(target, str) and not isinstance(target, Canonical):
         limits.require("size", len(target))
@@ -143,8 +143,8 @@ def _goal_in(text: str) -> str:
 
 
 def _listed(given: object) -> list[object]:
-    if given is None:
-        return []
+    if given is None or isinstance(given, list | tuple):  # a test for an abstract class is slow
+        return list(given or ())
     if isinstance(given, Mapping):
         raise InputError('the givens must be formulas, not a mapping: write ["x = 1"]')
     if isinstance(given, set | frozenset):

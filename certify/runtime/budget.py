@@ -88,7 +88,7 @@ def require_time_limit(time_limit: object) -> float:
     """A user's time limit as seconds. `math.inf` is no limit."""
     if (
         isinstance(time_limit, bool)
-        or not isinstance(time_limit, Real)
+        or not isinstance(time_limit, int | float | Real)  # the test for Real alone is slow
         or not float(time_limit) > 0
     ):
         raise InputError(f"the time limit must be a positive number of seconds, not {time_limit!r}")

@@ -68,7 +68,7 @@ def test_a_refutation_never_passes_for_a_proof(run):
     assert run("check", "no.json", "--about", "x^2 > 0")[0] == 0
     assert run("check", "no.json", "--about", "x^2 > 1")[0] == 1
     assert run("check", FROZEN / "minimize.unbounded.root.json", "--about", "-sqrt(x) >= 0")[0] == 1
-    assert run("export", "no.json", "--to", "coq")[0] == 1
+    assert run("export", "no.json", "--to", "coq")[0] == 2
     with pytest.raises(certify.InvalidCertificate):
         certify.check("no.json", claim="x^2 > 0")
 

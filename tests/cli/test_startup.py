@@ -1,4 +1,4 @@
-"""What a small task leaves unloaded, and what a warm process need not load again."""
+"""What a small task leaves unloaded."""
 
 import json
 import subprocess
@@ -9,7 +9,7 @@ import pytest
 DISC = ["x*y + 1 > 0", "--given", "x^2 + y^2 <= 1"]
 GOAL = {"variables": ["x0"], "definitions": [], "given": ["x0 > 1"], "prove": "x0^2 > x0"}
 HEAVY = {
-    *("dask", "matplotlib", "mpmath", "multiprocessing", "sympy"),
+    *("dask", "matplotlib", "mpmath", "multiprocessing", "numpy", "scipy", "sympy"),
     *(f"certify.{name}" for name in ("answers", "batch", "elementary", "optimize", "programs")),
     *(f"certify.language.{name}" for name in ("lenient", "matrices", "prose")),
     "certify.language.lean.translation",
@@ -46,10 +46,11 @@ def test_the_tactic_loads_no_reader_and_no_prose():
     assert not loaded & {*HEAVY, "certify.language.reader", "certify.render.prose"}
 
 
-@pytest.mark.parametrize(("call", "expected"), [("main()", "0"), ("main(sys.argv[1:])", "1")])
-def test_only_an_application_collects_after_its_first_call(call, expected):
+@pytest.mark.parametrize(("call", "kept"), [("main()", False), ("main(sys.argv[1:])", True)])
+def test_only_the_command_itself_changes_how_garbage_is_collected(call, kept):
     code = (
-        "import gc; from certify.cli import main; calls = []; gc.collect = lambda: calls.append(1);"
-        f"{call}; {call}; print(len(calls))"
+        "import gc; from certify.cli import main;"
+        "state = gc.get_threshold(), gc.get_freeze_count();"
+        f"{call}; print(state == (gc.get_threshold(), gc.get_freeze_count()))"
     )
-    assert last_words(code, "prove", *DISC) == {expected}
+    assert last_words(code, "prove", *DISC) == {str(kept)}

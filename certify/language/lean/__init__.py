@@ -22,9 +22,11 @@ __all__ = ["Declaration", "declarations", "is_lean", "matching", "read", "statem
 
 def is_lean(claim: object) -> bool:
     """Whether this is the text of a theorem, or the path of a Lean file."""
+    if isinstance(claim, str):
+        return is_theorem(claim)
     if isinstance(claim, os.PathLike):
         return str(os.fspath(claim)).lower().endswith(".lean")
-    return isinstance(claim, Declaration) or (isinstance(claim, str) and is_theorem(claim))
+    return isinstance(claim, Declaration)
 
 
 def translate(declaration: Declaration, limits: Limits) -> Translation:
