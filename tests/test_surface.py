@@ -16,15 +16,18 @@ from certify.cli import COMMANDS
 MODULES = ["", ".batch", ".export", ".optimize", ".plot", ".programs", ".smtlib"]
 # Users get these from calls and read their fields, but never import them.
 RESULTS = {
-    "render.blocks": ["Block"],
+    "render.blocks": ["Block", "SymbolicBlock"],
     "kernel.statement": ["Statement"],
     "optimize.curves": ["Curve"],
     "optimize.density": ["Density"],
-    "optimize.enclosure": ["Conditional", "Order"],
+    "optimize.enclosure": ["Conditional", "Order", "Outcome"],
     "optimize.lifting": ["Lifted"],
     "optimize.moments": ["Matrix", "Moments"],
     "programs.cones.copositivity": ["Copositivity"],
-    "programs.sdp.enclosure": ["Enclosure"],
+    "programs.sdp.enclosure": ["Enclosure", "SdpStatus"],
+    "programs.measures.enclosure": ["MeasureEnclosure", "MeasureStatus"],
+    "programs.measures.integrals": ["UnknownMeasure"],
+    "programs.modelling.solution": ["ProgramStatus"],
     "programs.moments.sequences": ["Measure"],
     "programs.cones.outer": ["HalfSpace", "Polyhedron"],
     "programs.cones.squares": ["Squares"],

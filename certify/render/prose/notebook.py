@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
-
 from certify.kernel.check import Verified
 from certify.kernel.errors import bounded_stack
 from certify.kernel.statement import Problem
@@ -18,7 +16,7 @@ _LONGEST_STATEMENT = 3000  # characters
 
 
 @bounded_stack()
-def render(verified: Verified, remarks: Sequence[str] = ()) -> str:
+def render(verified: Verified) -> str:
     """The theorem, its proof if that is short, and its points of equality."""
     problem = verified.problem
     proof = short_proof(verified) or [Line(0, (outline(verified),))]
