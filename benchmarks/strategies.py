@@ -69,7 +69,10 @@ def attempt(time_limit, job):
         for name in STRATEGIES:
             replace(name, log.name, name == without)
         start = time.perf_counter()
-        proved = certify.prove(row.text, row.given, time_limit=time_limit)
+        try:
+            proved = certify.prove(row.text, row.given, time_limit=time_limit)
+        except certify.InputError:  # the row is past a limit
+            return None, []
         return time.perf_counter() - start if proved else None, sorted({*log.read().splitlines()})
 
 
