@@ -35,7 +35,7 @@ class _Entries(NamedTuple):
     weights: Floats
 
     def matrix(self, height: int, width: int) -> Any:
-        if height * width > 40_000:
+        if height * width > 300_000:  # below that, importing SciPy costs more than it saves
             from scipy.sparse import csr_array
 
             return csr_array((self.weights, (self.rows, self.monomials)), shape=(height, width))

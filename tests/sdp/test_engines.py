@@ -124,3 +124,15 @@ def test_projections_on_a_face_that_would_not_fit(monkeypatch):
     sdp = FloatSDP([block], nothing, np.ones(block.height), {}, np.zeros(0))
     with pytest.raises(SolverFailure, match="memory"):
         next(projection.interior_points(sdp, Budget(30), 1))
+
+
+@pytest.mark.filterwarnings("error::RuntimeWarning")
+@pytest.mark.parametrize("power", [310, 400, -400])
+@pytest.mark.parametrize(
+    ("claim", "given"),
+    [("B*x^4 + y^4 + 1 > x*y", []), ("x*y*z + 3 > x^2*y + y^3", ["x^2 + B*y^2 + z^2 = 1"])],
+)
+def test_equations_that_underflow(claim, given, power):
+    claim, *given = (text.replace("B", f"10^({power})") for text in (claim, *given))
+    result = certify.prove(claim, given, engine="interior", degree=4, time_limit=0.5)
+    assert result.status != ("refuted" if power > 0 else "proved")

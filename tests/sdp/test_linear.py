@@ -43,3 +43,10 @@ def test_a_factored_system_is_solved(size):
     root, right = of_rank(size, size, 2 * size), np.arange(1.0, size + 1)
     matrix = root @ root.T + np.eye(size)
     assert matrix @ linear.solve_factored(linear.cholesky(matrix), right) == pytest.approx(right)
+
+
+def test_qr_projects_onto_the_columns():
+    tall, vector = of_rank(5, 40, 5), np.arange(40.0)
+    qr, best = linear.QR(tall), np.linalg.lstsq(tall, vector)[0]
+    assert linear.substitute(qr.upper, qr.coordinates(vector)) == pytest.approx(best)
+    assert qr.combination(qr.coordinates(vector)) == pytest.approx(tall @ best)

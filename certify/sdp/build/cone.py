@@ -150,10 +150,12 @@ class Equilibration:
         values = np.concatenate([free_values, *(block.reach() for block in cone.blocks)])
         peaks = np.zeros(cone.height)
         np.maximum.at(peaks, rows, np.abs(values))
-        self.live = np.flatnonzero(peaks)
+        # An equation whose entries all underflow stays, so that the exact projection meets it.
+        is_live = np.bincount(rows, minlength=cone.height) > 0
+        peaks[peaks < 1e-280] = 1
+        self.live = np.flatnonzero(is_live)
         self.peaks = peaks[self.live]
-        position, height = np.cumsum(peaks > 0) - 1, len(self.live)
-        peaks[peaks == 0] = 1
+        position, height = np.cumsum(is_live) - 1, len(self.live)
 
         def scaled(exact: Triplets, values: Floats) -> Triplets:
             return Triplets(position[exact.rows], exact.columns, values / peaks[exact.rows])

@@ -62,7 +62,9 @@ def orthonormal_rows(matrix: Floats) -> tuple[Floats, Floats]:
     """Orthonormal rows that span those of the matrix, and the combinations that give them."""
     if not matrix.size:
         return matrix[:0], np.zeros((0, len(matrix)))
-    factor = np.asarray(np.linalg.qr(matrix.T, mode="r"))
+    factor = (
+        np.asarray(np.linalg.qr(matrix.T, mode="r")) if _is_small(matrix) else QR(matrix.T).upper
+    )
     pivots, chosen = np.abs(np.diagonal(factor)), np.arange(len(matrix))
     if len(pivots) < len(matrix) or pivots.min() < 1e-3 * max(pivots.max(), 1e-3):
         chosen = independent_columns(factor)  # pivoting is slow, so it waits for a sign of need
@@ -70,6 +72,41 @@ def orthonormal_rows(matrix: Floats) -> tuple[Floats, Floats]:
     combinations = np.zeros((len(chosen), len(matrix)))
     combinations[:, chosen] = np.linalg.inv(factor).T
     return combinations @ matrix, combinations
+
+
+class QR:
+    """A tall matrix as Q times the triangular `upper`. A large Q is slow to form, so it is not."""
+
+    def __init__(self, tall: Floats) -> None:
+        self.reflections = None
+        if _is_small(tall) or len(tall) < tall.shape[1]:
+            self.q, upper = np.linalg.qr(tall)
+        else:
+            from scipy.linalg import lapack
+
+            self.reflections = lapack.dgeqrt(min(tall.shape[1], 32), tall)[:2]
+            upper = np.triu(self.reflections[0][: tall.shape[1]])
+        self.height, self.upper = len(tall), np.asfortranarray(upper, float)
+
+    def coordinates(self, vector: Floats) -> Floats:
+        """Q' times the vector."""
+        if self.reflections is None:
+            return np.asarray(vector @ self.q)
+        return self._reflected(vector, "T")[: len(self.upper)]
+
+    def combination(self, coordinates: Floats) -> Floats:
+        """Q times the coordinates."""
+        if self.reflections is None:
+            return np.asarray(self.q @ coordinates)
+        return self._reflected(np.pad(coordinates, (0, self.height - len(coordinates))), "N")
+
+    def _reflected(self, vector: Floats, transposed: str) -> Floats:
+        from scipy.linalg import lapack
+
+        assert self.reflections
+        return np.asarray(
+            lapack.dgemqrt(*self.reflections, vector[:, None], trans=transposed)[0][:, 0]
+        )
 
 
 def cholesky(matrix: Floats) -> Floats:

@@ -8,6 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from certify.sdp.engines.linear import (
+    QR,
     cholesky,
     independent_columns,
     orthonormal_rows,
@@ -90,16 +91,13 @@ class DenseEquations:
         def unpack_all(packed: Floats) -> Floats:
             return (packed / self.weights)[self.source]
 
-        if careful:
-            q, factor = np.linalg.qr(columns)
-            factor = np.asfortranarray(factor)
-        else:
-            factor = cholesky(columns.T @ columns)
+        qr = QR(columns) if careful else None
+        factor = qr.upper if qr else cholesky(columns.T @ columns)
 
         def step(v: Floats, residual: Floats) -> tuple[Floats, Floats]:
-            if careful:
-                w = substitute(factor, residual, transposed=True) - pack(v) @ q
-                return v + unpack_all(q @ w), substitute(factor, w)
+            if qr:
+                w = substitute(factor, residual, transposed=True) - qr.coordinates(pack(v))
+                return v + unpack_all(qr.combination(w)), substitute(factor, w)
             y = solve_factored(factor, residual - pack(v) @ columns)
             return v + unpack_all(columns @ y), y
 
