@@ -89,6 +89,7 @@ def test_the_command_exports_and_spares_its_input(to, saved, tmp_path, capsys):
 
 def test_the_command_shows(saved, capsys):
     assert main(["show", str(saved)]) == 0
-    assert capsys.readouterr().out == f"{certificate('minimum')}\n"
+    shown = capsys.readouterr().out
+    assert shown.startswith(f"{certificate('minimum')}\nEquality holds at")
     assert main(["show", str(saved), "--full"]) == 0
-    assert len(capsys.readouterr().out) > len(f"{certificate('minimum')}\n")
+    assert len(capsys.readouterr().out) > len(shown)

@@ -100,5 +100,5 @@ def test_the_commands_shorten(tmp_path, capsys):
     assert len(after) < len(before)
     capsys.readouterr()
     assert main(["show", str(long), "--short"]) == 0
-    assert len(capsys.readouterr().out) < len(before)
+    assert len(capsys.readouterr().out.partition("Equality")[0]) < len(before)
     assert main(["prove", "x >= 1", "--short"]) == 1
