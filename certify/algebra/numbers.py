@@ -41,6 +41,11 @@ def to_float(value: fmpq) -> float:
         return math.inf if value > 0 else -math.inf
 
 
+def plain(value: fmpq) -> int | fmpq:
+    """Python's integers are quicker than flint's fractions."""
+    return int(value) if value.q == 1 else value
+
+
 def from_float(value: float) -> fmpq:
     return fmpq(*value.as_integer_ratio())
 

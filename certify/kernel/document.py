@@ -8,7 +8,7 @@ from typing import Any
 from flint import fmpq, fmpz
 
 from certify.kernel.errors import InvalidCertificate
-from certify.kernel.polynomial import Monomial, Polynomial
+from certify.kernel.polynomial import ONE, Monomial, Polynomial
 from certify.kernel.work import Meter, Row
 
 _NATURAL = "(?:0|[1-9][0-9]*)"
@@ -92,6 +92,9 @@ def rationals(value: object, meter: Meter) -> Row:
 
 def polynomial(value: object, scope: Container[str], meter: Meter) -> Polynomial:
     """An expanded polynomial such as "-3/2*x^2*y + x - 1", in the variables of `scope`."""
+    if value == "1":  # the most common square
+        meter.earn(EARNED)
+        return ONE
     text = string(value).replace(" - ", " + -")
     meter.limits.require("terms", text.count("+") + 1)
     terms: dict[Monomial, fmpq] = {}

@@ -67,6 +67,8 @@ class Meter:
     def product(self, powers: Iterable[tuple[Polynomial, int]]) -> Polynomial:
         factors = [(base, exponent) for base, exponent in powers if exponent and base is not ONE]
         self.limits.require("degree", sum(base.degree() * exponent for base, exponent in factors))
+        if [exponent for _, exponent in factors] == [1]:
+            return factors[0][0]
         result, bits = ONE, 0
         for base, exponent in sorted(factors, key=lambda factor: len(factor[0].terms)):
             bits += exponent * self.bits(base)
@@ -75,7 +77,8 @@ class Meter:
                 terms = self.expansion([(base, exponent)], comb(count + exponent - 1, exponent))
                 self.spend(terms + terms * count // 32, base.degree() * exponent // 2, bits)
             power = self.times(base, base, bits) if exponent == 2 else base**exponent
-            result = self.times(result, power, bits)
+            is_paid = result is ONE and exponent <= 2
+            result = power if is_paid else self.times(result, power, bits)
         return result
 
     def times(self, first: Polynomial, second: Polynomial, bits: int) -> Polynomial:
@@ -87,7 +90,7 @@ class Meter:
             self.limits.require("terms", pairs)
             self.spend(pairs)
         self.spend(pairs, degree, bits)
-        return second if first is ONE else first * second
+        return first * second
 
     def expansion(self, powers: list[tuple[Polynomial, int]], most: int) -> int:
         """Bound the terms of a product by its degrees too, and pay for fetching them from flint."""

@@ -53,8 +53,9 @@ def warnings(problem: Problem) -> list[str]:
 def remarks(problem: Problem) -> tuple[list[str], list[str]]:
     """The side conditions and the warnings, for the price of one."""
     assumptions, found = _Analysis(problem).assumptions(), []
-    for assumption in assumptions:
-        text = brief(str(assumption), 100)
+    texts = list(map(str, assumptions))
+    for assumption, whole in zip(assumptions, texts, strict=True):
+        text = brief(whole, 100)
         if assumption.is_impossible():
             found.append(f"the side condition {text} leaves no point, so the claim says nothing")
         elif assumption.only_in_or:
@@ -62,7 +63,7 @@ def remarks(problem: Problem) -> tuple[list[str], list[str]]:
                 f"the side condition {text} comes from inside an `or`, "
                 "but it restricts the whole claim, the other cases included"
             )
-    return list(map(str, assumptions)), found
+    return texts, found
 
 
 def stated(statement: Statement, assumed: Sequence[str]) -> str:

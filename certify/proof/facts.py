@@ -4,21 +4,25 @@ from __future__ import annotations
 
 from functools import lru_cache
 
-from certify.algebra.polynomials import leading, primitive
-from certify.kernel.polynomial import Polynomial
+from flint import fmpz
+
+from certify.algebra.polynomials import content, leading
+from certify.kernel.polynomial import Monomial, Polynomial
 from certify.kernel.statement import Atom, Relation
 from certify.kernel.steps import Proof
 from certify.proof.lemmas import Derivation, Lemma, Reason, assemble
 
-_Key = tuple[Polynomial, Relation, int]
+_Shape = frozenset[tuple[Monomial, fmpz]]
+_Key = tuple[_Shape, Relation, int]
 
 
 @lru_cache(maxsize=512)
-def _normal(polynomial: Polynomial) -> tuple[Polynomial, int]:
+def _normal(polynomial: Polynomial) -> tuple[_Shape, int]:
     """The primitive multiple with a positive leading coefficient, and the sign of the factor."""
-    if polynomial and polynomial.terms[leading(polynomial)] < 0:
-        return primitive(-polynomial), -1
-    return primitive(polynomial), 1
+    terms = polynomial.terms
+    sign = -1 if terms and terms[leading(polynomial)].p < 0 else 1
+    unit = sign / content(polynomial)
+    return frozenset([(monomial, (value * unit).p) for monomial, value in terms.items()]), sign
 
 
 class Facts:
@@ -26,11 +30,11 @@ class Facts:
         self.known: dict[_Key, Atom] = {}
         self.steps: list[Derivation] = []
 
-    def find(self, polynomial: Polynomial, *relations: Relation) -> Atom | None:
-        """A known fact about a multiple of the polynomial; for an inequality, a positive one."""
+    def find(self, polynomial: Polynomial, *relations: Relation, side: int = 1) -> Atom | None:
+        """A known fact about a multiple of the polynomial; in an inequality, with this sign."""
         normal, sign = _normal(polynomial)
         for relation in relations:
-            if atom := self.known.get((normal, relation, sign if ">" in relation else 1)):
+            if atom := self.known.get((normal, relation, sign * side if ">" in relation else 1)):
                 return atom
         return None
 
@@ -49,4 +53,4 @@ class Facts:
 
     def close(self, proof: Proof | None) -> Proof | None:
         """A refutation of the facts that were there before the lemmas."""
-        return proof and assemble(self.steps, proof)
+        return assemble(self.steps, proof) if proof and self.steps else proof

@@ -24,10 +24,11 @@ def _variable(facts: Facts, name: str) -> Atom | None:
     return facts.find(Polynomial.variable(name), ">", ">=")
 
 
-def evident(facts: Facts, polynomial: Polynomial) -> bool:
-    """Whether each term is nonnegative, given the signs of the variables."""
-    if any(value.p < 0 for value in polynomial.terms.values()):  # flint compares fractions slowly
-        return False
+def evident(facts: Facts, polynomial: Polynomial, side: int = 1) -> bool:
+    """Whether each term times `side` is nonnegative, given the signs of the variables."""
+    for value in polynomial.terms.values():
+        if int(value.p) * side < 0:  # flint compares fractions slowly
+            return False
     odd = {name for m in polynomial.terms for name in m if m.count(name) % 2}
     return all(_variable(facts, name) for name in odd)
 
@@ -52,7 +53,7 @@ def blocks(facts: Facts, polynomial: Polynomial) -> tuple[Block, ...]:
 
 def strict_power(facts: Facts, base: Polynomial, power: int) -> Product | None:
     """A product of strict facts that is base^power times a sign, if the facts give one."""
-    signed = facts.find(base, ">") or facts.find(-base, ">")
+    signed = facts.find(base, ">") or facts.find(base, ">", side=-1)
     if signed:
         return Product(abs(ratio(base, signed.polynomial)) ** power, (signed,) * power)
     nonzero = facts.find(base, "!=")
@@ -80,8 +81,9 @@ def refute_evidently(facts: Facts, atom: Atom) -> Proof | None:
     """Refute an atom whose every term has the wrong sign."""
     polynomial, relation = atom
     sign = 1 if relation == "=" and evident(facts, polynomial) else -1
-    if relation == "!=" or not evident(facts, positive := polynomial * sign):
+    if relation == "!=" or not evident(facts, polynomial, sign):
         return None
+    positive = polynomial * sign
     if relation == ">":
         return (Identity(UNIT, (atom,), blocks(facts, positive)),)
     if not (found := _positive_term(facts, positive)):
@@ -271,8 +273,9 @@ class TermSigns(Semantics[Signed]):
         p = signed.polynomial
         if not p.degree():
             return self.number(p.constant_term())
-        for side in (1, -1):
-            for found in [] if signed.is_strict() else self.decompositions(p, side):
+        for side in (signed.side,) if signed.size else (1, -1):
+            weakly = not signed.size  # else only a strict sign would be news
+            for found in [] if signed.is_strict() else self.decompositions(p, side, weakly):
                 if found.is_strict():
                     return found
                 signed = signed if signed.size else found._replace(square=signed.square)
@@ -286,10 +289,10 @@ class TermSigns(Semantics[Signed]):
             )
         return signed._replace(square=square)
 
-    def decompositions(self, p: Polynomial, side: int) -> Iterable[Signed]:
+    def decompositions(self, p: Polynomial, side: int, weakly: bool) -> Iterable[Signed]:
         """side * p as evident terms, with at most one multiple of a fact."""
         whole = p * side
-        if (parts := self.terms(whole)) is not None:
+        if (parts := self.terms(whole, weakly)) is not None:
             yield self.as_sum(p, side, parts)
         for names in whole.terms if len(whole.terms) <= _MOST_TERMS else [leading(whole)]:
             for fact in self.by_leading.get(names, [])[:_MOST_FACTS]:
@@ -297,17 +300,19 @@ class TermSigns(Semantics[Signed]):
                 is_equation = fact.relation == "="
                 if fact.relation == "!=" or (weight < 0 and not is_equation):
                     continue
-                if (parts := self.terms(whole - fact.polynomial * weight)) is None:
+                rest = whole - fact.polynomial * weight
+                if (parts := self.terms(rest, weakly or fact.relation == ">")) is None:
                     continue
                 if is_equation:
                     yield self.as_sum(p, side, parts, [(ONE * weight, fact)])
                 else:
                     yield self.as_sum(p, side, [Product(weight, (fact,)), *parts])
 
-    def terms(self, polynomial: Polynomial) -> list[Product] | None:
-        if not evident(self.facts, polynomial):
-            return None
+    def terms(self, polynomial: Polynomial, weakly: bool) -> list[Product] | None:
+        """Those of an evident polynomial. Unless `weakly`, one must be positive."""
         first, strict = _positive_term(self.facts, polynomial) or (None, None)
+        if not (weakly or strict) or not evident(self.facts, polynomial):
+            return None
         return [
             strict if strict and names == first else term(self.facts, names, value)
             for names, value in polynomial.terms.items()

@@ -6,9 +6,10 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from functools import cache, partial
 
-from flint import fmpq_poly
+from flint import fmpq, fmpq_poly
 
-from certify.algebra.numbers import Point
+from certify.algebra.fields import sign
+from certify.algebra.numbers import Point, signs_of
 from certify.algebra.polynomials import variables
 from certify.certificate import Certificate
 from certify.kernel.errors import InvalidCertificate, Limits
@@ -202,7 +203,8 @@ def _are_plainly_feasible(problem: Problem) -> bool:
     names, ones = variables(atom.polynomial for atom in givens), dict.fromkeys(problem.variables, 1)
     if len(givens) < len(problem.hypotheses) or any(map(is_auxiliary, names)) or len(names) > 8:
         return feasible(problem, Point.rational(ones))
-    return point_on_lines(givens, names, [{}]) is not None
+    at_ones = (sign(sum(p.terms.values(), fmpq())) in signs_of(op) for p, op in givens)
+    return all(at_ones) or point_on_lines(givens, names, [{}]) is not None
 
 
 def _reason(tried: dict[str, str], cause: str) -> str:

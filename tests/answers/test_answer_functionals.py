@@ -201,7 +201,7 @@ def test_the_matrices_come_in_a_fixed_order():
 
 @pytest.mark.parametrize(
     ("relaxation", "vector", "work"),
-    [("schmudgen", (), 1630), ("putinar", ("u", "v", "w"), 8323)],
+    [("schmudgen", (), 1584), ("putinar", ("u", "v", "w"), 8323)],
 )
 def test_the_work_is_counted(relaxation, vector, work):
     square, big = "u^2" if vector else "1", 10**200

@@ -51,20 +51,20 @@ COSTLY = {
 WORK = {
     "rational": -8360,
     "field": 664846,
-    "symbols": 307,
+    "symbols": 301,
     "curve": -10732,
     "statement": 196,
-    "proof": 45,
-    "box": -3517,
-    "ball": 5753,
+    "proof": 29,
+    "box": -3525,
+    "ball": 5745,
     "functional": -14776,
     "basis": -3047,
     "moments": -14949,
-    "high": -3337,
-    "fine": 4443,
+    "high": -3345,
+    "fine": 4441,
     "hessian": -3004,
     "line": -1660,
-    "circle": -13250,
+    "circle": -13374,
 }
 
 

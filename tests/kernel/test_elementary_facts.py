@@ -200,7 +200,7 @@ def test_laws_are_paid_for():
     with pytest.raises(LimitError, match="degree"):
         law("machin", "k=pi(0)", 5, Meter(Limits(degree=4), 0))
     spent = [problem(f"{f}(x + y + z + 1) > 0").meter.spent for f in ("atan", "asin", "acos")]
-    assert [work - spent[0] for work in spent] == [0, 53, 53]
+    assert [work - spent[0] for work in spent] == [0, 33, 33]
 
 
 def apply(function, argument, **more):
@@ -233,7 +233,7 @@ def test_a_function_is_applied_within_its_domain_only():
 
 def test_an_application_is_paid_for():
     steps = apply("atan", "x"), apply("asin", "x", domain="1"), apply("acos", "x", domain="1")
-    assert [run(step).work - run().work for step in steps] == [-7, -3, -3]
+    assert [run(step).work - run().work for step in steps] == [-7, -5, -5]
 
 
 def test_a_law_adds_its_facts_about_applications():

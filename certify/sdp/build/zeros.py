@@ -7,7 +7,7 @@ from typing import Any
 
 from flint import fmpq, fmpq_poly
 
-from certify.algebra.numbers import Point
+from certify.algebra.numbers import Point, plain
 from certify.kernel.polynomial import Monomial, Polynomial
 from certify.sdp.build.symmetry import Renaming
 
@@ -17,10 +17,12 @@ class Zero:
 
     def __init__(self, point: Point, renaming: Renaming, *annulled: Polynomial) -> None:
         self.point, self.degree = point, point.minimal.degree()
-        # A value is an element of the number field, and a plain rational where that is enough.
-        own: Mapping[str, Any] = point.rationals if self.degree == 1 else point.coordinates
+        # A value is an element of the number field, and a plain number where that is enough.
+        own: Mapping[str, Any] = point.coordinates
+        if self.degree == 1:
+            own = {x: plain(value) for x, value in point.rationals.items()}
         self.coordinates = {x: own[renaming.get(x, x)] for x in own}
-        self.values: dict[Monomial, Any] = {(): fmpq(1) if self.degree == 1 else fmpq_poly([1])}
+        self.values: dict[Monomial, Any] = {(): 1 if self.degree == 1 else fmpq_poly([1])}
         self.annulled = dict.fromkeys(annulled, True)
 
     def annuls(self, polynomial: Polynomial) -> bool:

@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 
 from flint import fmpq, fmpz_mat
 
+from certify.algebra.numbers import plain
 from certify.algebra.polynomials import content
 from certify.kernel.polynomial import Monomial, Polynomial
 from certify.sdp.build import bases
@@ -64,7 +65,7 @@ class _Rows:
         products: list[tuple[Monomial, Any]] = [(tuple(sorted(m + factor)), c) for m, c in terms]
         if self.ideal.rules:
             forms = ((self.ideal.normal_form(m), c) for m, c in products)
-            products = [(m, _plain(c * v)) for form, c in forms for m, v in form.items()]
+            products = [(m, plain(c * v)) for form, c in forms for m, v in form.items()]
         total: Image = {}
         for monomial, value in products:
             row = self.number(monomial)
@@ -87,10 +88,6 @@ class _Rows:
                 if j < i:
                     table[j].append(known[product])
         return table
-
-
-def _plain(value: fmpq) -> int | fmpq:
-    return int(value) if value.q == 1 else value
 
 
 def _whole(polynomial: Polynomial, unit: fmpq) -> list[tuple[Monomial, int]]:
@@ -144,7 +141,7 @@ def _vectors(polynomials: Sequence[Polynomial], monomials: Sequence[Monomial]) -
 
 
 def _cleared(row: Sequence[int | fmpq]) -> list[int]:
-    common = lcm(*[int(value.denominator) for value in row])
+    common = lcm(*[value.denominator for value in row])
     return [int(value * common) for value in row]
 
 

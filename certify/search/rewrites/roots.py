@@ -68,7 +68,7 @@ def _positive_factors(
     for base, power in factors(polynomial)[1] if polynomial.degree() else ():
         if branch.find(base, "!="):
             elimination.prove_sign(branch, base, context)
-        if fact := branch.find(base, ">") or branch.find(-base, ">"):
+        if fact := branch.find(base, ">") or branch.find(base, ">", side=-1):
             found.append((fact, power))
     return found
 

@@ -81,7 +81,7 @@ def _combine(branch: Branch, atom: Atom) -> None:
             branch.retire(atom)
         elif branch.find(polynomial, "!="):
             branch.strengthen(atom)
-        elif opposite := branch.find(-polynomial, ">="):
+        elif opposite := branch.find(polynomial, ">=", side=-1):
             equation = Atom(polynomial, "=")
             branch.derive(equation, lambda: squeezed(equation.negation(), atom, opposite))
     elif relation == "!=":
@@ -125,8 +125,9 @@ def _read_signs(branch: Branch, atom: Atom) -> None:
             branch.retire(atom)
         branch.implied.add(atom)
     elif len(polynomial.terms) > 1 or relation == ">=":
-        for positive in (-polynomial, polynomial)[: 1 + (relation == "=")]:
-            if signs.evident(branch, positive):
+        for side in (-1, 1)[: 1 + (relation == "=")]:
+            if signs.evident(branch, polynomial, side):
+                positive = polynomial * side
                 # Now, as a lemma may use only the signs that were known before it.
                 terms = {m: signs.term(branch, m, c) for m, c in positive.terms.items()}
                 for names in terms:
@@ -181,7 +182,7 @@ def _nonzero_factor(branch: Branch, atom: Atom, base: Polynomial) -> None:
         multiplier = cofactor if atom.relation == ">" else cofactor * atom.polynomial
         return (Identity(UNIT, (atom,), (), ((multiplier, nonzero.negation()),)),)
 
-    if not (branch.find(base, ">") or branch.find(-base, ">")):
+    if not (branch.find(base, ">") or branch.find(base, ">", side=-1)):
         branch.derive(nonzero, otherwise)
 
 
@@ -217,13 +218,13 @@ def _drop_from_inequality(branch: Branch, atom: Atom, unit: Polynomial, powers: 
     for base, power in powers:
         sign = 0
         for side in (1, -1):
-            if not branch.find(base * side, *enough):
+            if not branch.find(base, *enough, side=side):
                 branch.learn_evidently(Atom(base * side, enough[-1]))
-            if branch.find(base * side, *enough):
+            if branch.find(base, *enough, side=side):
                 sign = side
         if strict:
             part = Product(UNIT, (), base ** (power // 2))
-            if power % 2 and sign and (fact := branch.find(base * sign, ">", ">=")):
+            if power % 2 and sign and (fact := branch.find(base, ">", ">=", side=sign)):
                 part = part.times(Product(abs(ratio(base, fact.polynomial)), (fact,)))
             left = power % 2 if not sign else 0
         else:
