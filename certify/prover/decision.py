@@ -125,6 +125,7 @@ def _search(problem: Problem, context: Context, rivals: list[Search]) -> Proof |
         scan()
         yield 0.12 * effort - _SCAN_SECONDS
         look(1, context.budget.share(0.1))
+        yield 0.6 * effort  # most proofs are found by now, and the next look is a long one
         for wait in (0.6, 6, 60, 600):
             yield wait * effort
             look(2, context.budget.share(min(0.1, wait / max(context.budget.remaining(), 1e-3))))

@@ -93,7 +93,9 @@ class Branch(Facts):
             return absurd(atom)
         if relation in (">", "!="):
             other = self.find(polynomial, "=")
-            other = other or (self.find(polynomial, ">=", ">", side=-1) if relation == ">" else None)
+            other = other or (
+                self.find(polynomial, ">=", ">", side=-1) if relation == ">" else None
+            )
             return other and clash(atom, other)
         strict = self.find(polynomial, ">", side=-1)
         strict = strict or (self.find(polynomial, ">", "!=") if relation == "=" else None)

@@ -7,6 +7,7 @@ from math import comb
 from certify.algebra.polynomials import substitute
 from certify.kernel.statement import is_auxiliary
 from certify.language.psd import factor_of, is_direction
+from certify.search.branch import Move
 from certify.search.factored import factored
 from certify.search.rewrites.coordinates import standard
 from certify.search.schedule import Options
@@ -42,6 +43,14 @@ def has_terms(site: Site) -> bool:
     """Whether the claim has several quotients or roots."""
     goal = site.goal
     return is_free(site) and bool(goal and sum(map(is_auxiliary, goal.polynomial.variables())) > 1)
+
+
+def has_alternatives(site: Site) -> bool:
+    """Whether the claim may be an `or` or an extremum of sums of quotients or roots."""
+    if not is_free(site) or (site.goal and Move.CASES not in site.branch.used):
+        return False
+    sums = (atom.polynomial.variables() for atom in site.branch.generators())
+    return sum(sum(map(is_auxiliary, names)) > 1 for names in sums) > 1
 
 
 def is_long_sum(site: Site) -> bool:

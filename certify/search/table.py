@@ -62,6 +62,7 @@ def _later(name: str) -> Callable[[Site], Search]:
 _SIGN = (Move.SIGN,)
 _MOVED = (Move.SIGN, Move.BALANCE, Move.MINIMISER)
 _DERIVED = tuple(move for move in Move if move not in (Move.CASES, Move.GOAL))
+_AVERAGED = (*_DERIVED, Move.GOAL)
 
 # The strategies of one stage race each other and all later stages.
 STRATEGIES: dict[Stage, list[Strategy]] = {
@@ -91,6 +92,9 @@ STRATEGIES: dict[Stage, list[Strategy]] = {
         ),
         Strategy("subterms", _later("subterms.by_subterms"), 0.03, guards.expands_far, _DERIVED),
         Strategy("power sums", _later("power_sums.by_power_sums"), 0.03, guards.is_wide, _DERIVED),
+        Strategy(
+            "average", _later("averaging.by_average"), 0.1, guards.has_alternatives, _AVERAGED
+        ),
         Strategy("pairs", _later("pairs.by_pairs"), 0.1, guards.has_terms, _DERIVED),
         Strategy("fudging", _later("fudging.by_fudging"), 0.1, guards.has_terms, _DERIVED),
         Strategy("Hölder", _later("holder.by_holder"), 0.1, guards.has_terms, _DERIVED),
