@@ -18,7 +18,8 @@ from certify.optimize.decimals import below
 from certify.runtime.budget import Budget
 from certify.sdp.build.cone import SpectrahedralCone
 from certify.sdp.build.optimum import minimum
-from certify.sdp.engines.problem import Floats, SolverFailure
+from certify.sdp.engines.failure import SolverFailure
+from certify.sdp.engines.problem import Floats
 
 
 class Target(NamedTuple):

@@ -26,7 +26,7 @@ from certify.sdp.build.preordering import Preordering, Summand
 from certify.sdp.build.sparsity import variable_cliques
 from certify.sdp.build.zeros import Zero
 from certify.sdp.engines.choice import seconds
-from certify.sdp.engines.problem import SolverFailure
+from certify.sdp.engines.failure import SolverFailure
 from certify.sdp.exact.solution import GramSolution, solve
 from certify.search.branch import Branch, Move
 from certify.search.conclusion import conclude

@@ -7,7 +7,8 @@ import certify
 from certify.runtime import memory
 from certify.runtime.budget import Budget
 from certify.sdp.engines import choice, conic, dual, interior, nonnegative, projection
-from certify.sdp.engines.problem import FloatSDP, Operator, SolverFailure, Triplets, triangle
+from certify.sdp.engines.failure import SolverFailure
+from certify.sdp.engines.problem import FloatSDP, Operator, Triplets, triangle
 
 
 def random_sdp(seed, free=0):
@@ -136,3 +137,12 @@ def test_equations_that_underflow(claim, given, power):
     claim, *given = (text.replace("B", f"10^({power})") for text in (claim, *given))
     result = certify.prove(claim, given, engine="interior", degree=4, time_limit=0.5)
     assert result.status != ("refuted" if power > 0 else "proved")
+
+
+@pytest.mark.parametrize(("size", "floor"), [(5, 0.5), (210, 0.5), (210, 1e-9)])
+def test_eigenvalues_are_raised_to_the_floor(size, floor):
+    half = np.random.default_rng(0).normal(size=(1, size, size))
+    before, after = map(
+        np.linalg.eigvalsh, (half + half.mT, projection._raised(half + half.mT, floor))
+    )
+    assert after == pytest.approx(np.maximum(before, floor), rel=1e-3)

@@ -36,7 +36,7 @@ from certify.sdp.build.families import Family, Level, named
 from certify.sdp.build.preordering import Preordering, Summand
 from certify.sdp.build.restriction import weakened
 from certify.sdp.build.scales import Units, in_units, units_for
-from certify.sdp.engines.problem import SolverFailure
+from certify.sdp.engines.failure import SolverFailure
 from certify.sdp.exact.solution import Failure, GramSolution, solve
 
 OBJECTIVE = "?"

@@ -19,7 +19,8 @@ from certify.programs.sdp.pencil import Pencil, Side
 from certify.programs.sdp.reductions import Reduction
 from certify.programs.sdp.scaling import FloatPencil
 from certify.runtime.budget import Budget, OutOfTime
-from certify.sdp.engines.problem import Feasibility, SolverFailure
+from certify.sdp.engines.failure import SolverFailure
+from certify.sdp.engines.problem import Feasibility
 
 UNFINISHED = "the time ran out; a longer time limit may help"
 

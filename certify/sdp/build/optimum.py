@@ -11,7 +11,8 @@ from certify.runtime.budget import Budget
 from certify.runtime.stages import stage
 from certify.sdp.build.cone import SpectrahedralCone
 from certify.sdp.engines import choice
-from certify.sdp.engines.problem import Floats, SolverFailure, scalar
+from certify.sdp.engines.failure import SolverFailure
+from certify.sdp.engines.problem import Floats, scalar
 
 
 class Optimum(NamedTuple):

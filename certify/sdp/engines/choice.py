@@ -14,6 +14,7 @@ import numpy as np
 
 from certify.runtime.budget import Budget
 from certify.sdp.engines import banded, conic, dual, interior, projection
+from certify.sdp.engines.failure import SolverFailure
 from certify.sdp.engines.linear import definite
 from certify.sdp.engines.packing import PackedSDP
 from certify.sdp.engines.problem import (
@@ -21,7 +22,6 @@ from certify.sdp.engines.problem import (
     Floats,
     FloatSDP,
     Iterate,
-    SolverFailure,
     require_memory,
     scalar,
 )

@@ -8,8 +8,9 @@ from itertools import groupby
 import numpy as np
 
 from certify.runtime.budget import Budget
+from certify.sdp.engines.failure import SolverFailure
 from certify.sdp.engines.packing import PackedSDP
-from certify.sdp.engines.problem import FloatSDP, Iterate, SolverFailure
+from certify.sdp.engines.problem import FloatSDP, Iterate
 
 
 def iterates(sdp: FloatSDP, budget: Budget) -> Iterator[Iterate]:

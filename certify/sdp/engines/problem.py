@@ -12,7 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from certify.runtime import memory
-from certify.sdp.engines.failure import SolverFailure as SolverFailure
+from certify.sdp.engines.failure import SolverFailure
 
 Floats = NDArray[np.float64]
 Indices = NDArray[np.intp]

@@ -44,11 +44,21 @@ def interior_points(sdp: FloatSDP, budget: Budget, rounds: int) -> Iterator[list
         stacks = packed.stacks(solution[:width] / packed.weights)
         if all(definite(stack, floor / 8) for stack in stacks):
             yield packed.blocks(stacks)
-        reflected, lifted = 2 * solution - state, []
-        for stack in packed.stacks(reflected[:width] / packed.weights):
-            values, vectors = np.linalg.eigh(stack)
-            lifted.append(vectors * np.maximum(values, floor)[:, None] @ vectors.mT)
+        reflected = 2 * solution - state
+        lifted = [_raised(s, floor) for s in packed.stacks(reflected[:width] / packed.weights)]
         inside = packed.pack(packed.blocks(lifted)) * packed.weights
         state += 1.5 * (np.append(inside, reflected[width:]) - solution)
         if count % 8 == 0:
             floor /= 4
+
+
+def _raised(stack: Floats, floor: float) -> Floats:
+    """The nearest matrices with no eigenvalue below the floor."""
+    if stack.shape[1] > 200 and len(stack) == 1 and floor > 1e-5 * np.linalg.norm(stack):
+        from scipy import linalg  # unlike NumPy it keeps to single precision, at twice the speed
+
+        values, vectors = linalg.eigh(stack[0].astype(np.float32), driver="evd", check_finite=False)
+        below = vectors[:, values < floor] * np.sqrt(floor - values[values < floor])
+        return np.asarray(stack + below @ below.T, float)
+    values, vectors = np.linalg.eigh(stack)
+    return np.asarray(vectors * np.maximum(values, floor)[:, None] @ vectors.mT)

@@ -17,7 +17,8 @@ from certify.runtime.budget import Budget
 from certify.runtime.stages import stage
 from certify.sdp.build.cone import Equilibration, Gram, SpectrahedralCone
 from certify.sdp.engines.choice import Centre, Engine, centres
-from certify.sdp.engines.problem import Feasibility, Floats, SolverFailure
+from certify.sdp.engines.failure import SolverFailure
+from certify.sdp.engines.problem import Feasibility, Floats
 from certify.sdp.exact import faces, refinement
 from certify.sdp.exact.factoring import factored, factored_together
 from certify.sdp.exact.rounding import IntegerSolution, rounded
