@@ -24,7 +24,7 @@ def _length(block: Block) -> int:
 
 def _shortest(block: Block) -> Block:
     """The same sum of squares: as it is, by LDL on its monomials, or as squares of binomials."""
-    if block.rows is not None or len(block.basis) < 3:
+    if block.rows is not None or len(block.basis) < 2:
         return block
     names = sorted({m for square in block.basis for m in square.terms}, key=lambda m: (-len(m), m))
     if len(names) > 10:
