@@ -24,7 +24,7 @@ from certify.sdp.tiny.simplex import Simplex
 
 _WORK = 150_000  # products of two integers, for all the pivots: about a float solve with its set-up
 _LONGEST = 100  # bits of a coefficient
-_DEEP = 0.3
+_DEEP = 0.3  # of the gap: a square that is this deep is worth a pivot
 _FINE = 60  # late squares with larger coefficients are closing in on an irrational one
 _SHALLOW = 1e-3  # a solution would have terms of 1/_SHALLOW times the size of their sum
 

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from math import hypot, isfinite
 from operator import mul
 from typing import NamedTuple
 
@@ -92,6 +93,8 @@ def _negative(matrix: list[list[float]], sizes: Sequence[float]) -> list[float] 
                 vector[:j] = [
                     v - vector[j] * f for v, f in zip(vector[:j], factor[j], strict=False)
                 ]
-            return [*vector, 1.0, *[0.0] * (len(matrix) - i - 1)]
+            vector += [1.0, *[0.0] * (len(matrix) - i - 1)]
+            length = hypot(*vector)  # tiny pivots may make it vast
+            return [value / length for value in vector] if isfinite(length) else [1.0] * len(matrix)
         factor.append([*line, pivot**0.5])
     return None

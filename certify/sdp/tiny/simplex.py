@@ -59,16 +59,12 @@ class Simplex(Generic[Label]):
 
     def enter(self, label: Label, column: Sequence[int]) -> None:
         """Bring in a column that helps."""
-        rates, rows, leaving = self.rates(column), self.rows, -1
-        for i in self.signed:
-            if rates[i] > 0:
-                gap = (
-                    -1
-                    if leaving < 0
-                    else rows[i][-2] * rates[leaving] - rows[leaving][-2] * rates[i]
-                )
-                if gap < 0 or (gap == 0 and leaving in self.labels and i not in self.labels):
-                    leaving = i
+        rates, rows = self.rates(column), self.rows
+        leaving, *others = [i for i in self.signed if rates[i] > 0]
+        for i in others:
+            gap = rows[i][-2] * rates[leaving] - rows[leaving][-2] * rates[i]
+            if gap < 0 or (gap == 0 and leaving in self.labels and i not in self.labels):
+                leaving = i
         self.pivot(leaving, rates, label)
         self.pivots += 1
 
