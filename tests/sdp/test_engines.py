@@ -2,10 +2,14 @@
 
 import numpy as np
 import pytest
+from flint import fmpq
 
 import certify
+from certify.algebra.polynomials import monomials
+from certify.kernel.polynomial import ONE, Polynomial
 from certify.runtime import memory
 from certify.runtime.budget import Budget
+from certify.sdp.build.builder import GramTerm, Relaxation
 from certify.sdp.engines import choice, conic, dual, interior, nonnegative, projection
 from certify.sdp.engines.failure import SolverFailure
 from certify.sdp.engines.problem import FloatSDP, Operator, Triplets, triangle
@@ -146,3 +150,16 @@ def test_eigenvalues_are_raised_to_the_floor(size, floor):
         np.linalg.eigvalsh, (half + half.mT, projection._raised(half + half.mT, floor))
     )
     assert after == pytest.approx(np.maximum(before, floor), rel=1e-3)
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_the_quick_pass_finds_modest_room(seed):
+    """A Gram matrix of low rank plus the identity. A floor that sinks too fast stalls on it."""
+    basis = monomials("abcdefghij", 2)
+    root = np.random.default_rng(seed).integers(-3, 4, (16, len(basis)))
+    rows = np.vstack([root, np.eye(len(basis), dtype=int)]).tolist()
+    f = Polynomial.sum(
+        Polynomial(dict(zip(basis, map(fmpq, row), strict=True))) ** 2 for row in rows
+    )
+    cone = Relaxation([GramTerm(-f, [()], True), GramTerm(ONE, basis)]).cone
+    assert next(choice.centres(cone.equilibrated.sdp, 0, Budget(30), None, quick=True)).blocks

@@ -117,7 +117,7 @@ def centres(
     The block `anchor` is known to be nonzero in every solution that matters.
     """
     if engine == Engine.PROJECTION or quick:
-        search = partial(projection.interior_points, budget=budget, rounds=40 if quick else 400)
+        search = partial(projection.interior_points, budget=budget, rounds=60 if quick else 400)
         yield from _anchored(sdp, anchor, search)
         raise SolverFailure("projections found no interior point")
     if engine is None and sdp.sizes[anchor] == 1:

@@ -37,7 +37,7 @@ def interior_points(sdp: FloatSDP, budget: Budget, rounds: int) -> Iterator[list
 
     width = sum(sdp.widths)
     state = nearest_solution(np.zeros(width + free))
-    floor = 0.1 * float(np.linalg.norm(state)) / np.sqrt(sum(sdp.sizes))
+    floor = 0.03 * float(np.linalg.norm(state)) / np.sqrt(sum(sdp.sizes))
     for count in range(1, rounds + 1):
         budget.check(heavy)
         solution = nearest_solution(state)
@@ -48,7 +48,7 @@ def interior_points(sdp: FloatSDP, budget: Budget, rounds: int) -> Iterator[list
         lifted = [_raised(s, floor) for s in packed.stacks(reflected[:width] / packed.weights)]
         inside = packed.pack(packed.blocks(lifted)) * packed.weights
         state += 1.5 * (np.append(inside, reflected[width:]) - solution)
-        if count % 8 == 0:
+        if count % 12 == 0:  # a floor far below the room that there is makes the steps crawl
             floor /= 4
 
 
