@@ -38,11 +38,13 @@ def shortest(verified: Verified, budget: Budget) -> object:
         narrator, told = _told(verified)
         contest.original, contest.least = len(told), burden(told)
         contest.keep(narrator, len(told))
+        contest.entered.append(encode(verified.proof, verified.problem.facts))
+        if is_long := contest.least > _LONG:
+            contest.search(_termwise(), budget.share(0.7))
         contest.search([_by_relaxations, _by_interior], budget.share(0.3))
-        if contest.least < _LONG:
-            contest.polish(budget.share(0.75))
-        if contest.least > _SHORT:
-            contest.search(_termwise(), budget.share(0.6))
+        contest.polish(budget.share(1 if is_long else 0.75))
+        if contest.least > _SHORT and not is_long:
+            contest.search(_termwise(), budget.share(0.7))
         contest.polish(budget)
     return contest.best
 
@@ -52,6 +54,7 @@ class _Contest:
         self.problem, self.budget = problem, budget
         self.best: object = None
         self.original, self.least = 0, 0.0  # its length, and the least burden
+        self.entered: list[object] = []  # as JSON
         self.seen: set[int] = set()  # lengths
         self.waiting: dict[int, Narrator] = {}  # to be shortened, by their lengths
 
@@ -61,8 +64,11 @@ class _Contest:
             self.waiting[length] = narrator
 
     def enter(self, proof: Proof) -> tuple[Narrator, int] | None:
-        """The proof as it was told, and its length."""
+        """The proof as it was told, and its length, if it is new."""
         data = encode(proof, self.problem.facts)
+        if data in self.entered:
+            return None
+        self.entered.append(data)
         try:
             narrator, told = _told(refute(self.problem, data))
         except (InvalidCertificate, LimitError):  # it may exceed a limit that the original keeps
@@ -74,7 +80,7 @@ class _Contest:
 
     def search(self, starts: Sequence[Start], budget: Budget) -> None:
         for start in starts:
-            share = budget.share(0.5 if starts[1:] else 1)
+            share = budget.share(0.6)
             if (proof := _found(self.problem, start, share)) and (told := self.enter(proof)):
                 self.keep(*told)
 

@@ -34,7 +34,8 @@ _ROUNDINGS = (2, 4, 10), (1, 3, 6, 25), (5, 60)  # of the old squares, at each r
 _PATIENCE = 4, 30  # draws that bring nothing shorter, for large and for small programs
 _IDLE_COLUMNS = 2500  # of all those draws together
 _NEAR = 1.3  # times the least estimate of the length, which is only a guide to the printed one
-Weights = dict[int, fmpq]
+Weights = dict[int, fmpq]  # by column
+Solution = dict[Addend, fmpq]
 Floats = NDArray[np.float64]
 
 
@@ -61,12 +62,12 @@ class Sparsifier:
 
     def identities(self, budget: Budget, count: int) -> list[Identity]:
         """Those that seem shortest, of all that are found in time."""
-        found: dict[float, Weights] = {}
+        found: dict[float, Solution] = {}
         with suppress(OutOfTime):
             found.update(self.solutions(budget))
         return [self.assembled(found[length]) for length in sorted(found)[:count]]
 
-    def solutions(self, budget: Budget) -> Iterator[tuple[float, Weights]]:
+    def solutions(self, budget: Budget) -> Iterator[tuple[float, Solution]]:
         if not Product(UNIT, self.identity.strict).value():
             return
         group, bases = self.group, dict[tuple[Atom, ...], list[Polynomial]]()
@@ -132,7 +133,7 @@ class Sparsifier:
             least = min(least, sum(_characters(base) + 2 for base, _ in factor(addend.base)[1]))
         return 5 + least + sum(min(_characters(f.polynomial) - 2, 20) for f in addend.facts)
 
-    def improvements(self, budget: Budget) -> Iterator[tuple[float, Weights]]:
+    def improvements(self, budget: Budget) -> Iterator[tuple[float, Solution]]:
         monomials = dict.fromkeys(m for column in self.columns for m in column.sums)
         rows = {m: k for k, m in enumerate(monomials)}
         if len(self.columns) < 2 or len(rows) * len(self.columns) > _MOST_ENTRIES:
@@ -158,7 +159,8 @@ class Sparsifier:
                 if weights and (length := self.total_length(weights)) < _NEAR * self.least:
                     idle = 0 if length < self.least else idle
                     self.least = min(self.least, length)
-                    yield length, weights
+                    # A shorter addend, at another scale, may later take a column's place.
+                    yield length, {self.columns[k].addend: w for k, w in weights.items()}
 
     def total_length(self, weights: Weights) -> float:
         unit = common_unit(weights.values())
@@ -179,10 +181,10 @@ class Sparsifier:
         is_signed = all(w >= 0 or self.columns[k].addend.is_multiple() for k, w in weights.items())
         return {k: w for k, w in weights.items() if w} if is_signed and weights[0] == 1 else None
 
-    def assembled(self, weights: Weights) -> Identity:
+    def assembled(self, solution: Solution) -> Identity:
         shares: dict[Addend, fmpq] = {}
-        for k, weight in weights.items():
-            for image in self.group.images(self.columns[k].addend):
+        for addend, weight in solution.items():
+            for image in self.group.images(addend):
                 shares[image] = shares.get(image, 0) + weight
         strict, old = self.columns[0].addend, self.identity.strict
         weight = shares.pop(strict) * ratio(strict.value(), Product(UNIT, old).value())

@@ -6,10 +6,13 @@ from handmade import BUILDERS, certificate
 from reading_back import displays_that_hold
 
 import certify
+from certify.algebra.polynomials import multiply
 from certify.cli import main
 from certify.kernel.errors import Limits
+from certify.kernel.polynomial import Polynomial
 from certify.kernel.statement import Problem
 from certify.language import statement
+from certify.render.prose.wording import summands
 from certify.runtime.budget import Budget
 from certify.search.branch import Branch
 from certify.search.refutation import refute
@@ -17,6 +20,7 @@ from certify.search.schedule import Context, Options, run
 from certify.search.site import Site
 from certify.search.strategies.orders import by_order
 from certify.shortening.contest import shortest
+from certify.shortening.squares import Sparsifier
 
 THREE, FOUR = "a, b, c >= 0", "a, b, c, d >= 0"
 CLASSICS = {
@@ -54,6 +58,21 @@ def test_a_proof_by_cases_gives_way_to_one_identity():
     by_cases = certify.Certificate.from_proof(problem, proof)
     assert "Lemma" in str(by_cases)
     assert len(str(by_cases.shorten(30)).partition("\n\n")[2].splitlines()) <= 2
+
+
+def test_a_proposed_identity_adds_up_though_its_columns_are_replaced():
+    class Forgetful(Sparsifier):
+        def solutions(self, budget):
+            yield from super().solutions(budget)
+            self.columns[1:] = self.columns[:0:-1]
+
+    proof = certify.prove(*CLASSICS["fourth powers"]).certificate._verified().proof
+    found = Forgetful(proof[-1], [], set()).identities(Budget(60), 1000)
+    assert found
+    for identity in found:
+        parts = summands(identity)
+        factors = ([*(f.polynomial for f in t.facts), t.base**t.exponent * t.weight] for t in parts)
+        assert not Polynomial.sum(map(multiply, factors))
 
 
 def test_an_equation_may_enter_the_identity():
@@ -100,5 +119,5 @@ def test_the_commands_shorten(tmp_path, capsys):
     assert len(after) < len(before)
     capsys.readouterr()
     assert main(["show", str(long), "--short"]) == 0
-    assert len(capsys.readouterr().out.partition("Equality")[0]) < len(before)
+    assert len(capsys.readouterr().out.partition("\nEquality")[0]) < len(before)
     assert main(["prove", "x >= 1", "--short"]) == 1
