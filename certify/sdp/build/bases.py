@@ -19,12 +19,22 @@ def isotypic(
         return [[{k: 1} for k in range(len(monomials))]]
     number = {monomial: k for k, monomial in enumerate(monomials)}
     renamings = list(map(group.renaming, stabiliser))
-    images = [[number[permute(m, g)] for g in renamings] for m in monomials]
-    bases = []
-    for idempotent in idempotents(stabiliser):
-        if basis := independent(_projection(idempotent, row) for row in images):
-            bases.append(basis)
-    return bases
+    orbits: dict[int, list[list[int]]] = {}  # for each member, its images
+    for monomial in monomials:
+        images = [number[permute(monomial, g)] for g in renamings]
+        orbits.setdefault(min(images), []).append(images)
+    found = (
+        [vector for orbit in orbits.values() for vector in _image(idempotent, orbit)]
+        for idempotent in idempotents(stabiliser)
+    )
+    return list(filter(None, found))
+
+
+def _image(idempotent: Sequence[int], orbit: list[list[int]]) -> list[Vector]:
+    """A basis of the projections of one orbit."""
+    if len(set(idempotent)) == 1 or len(orbit) == 1:
+        return list(filter(None, [_projection(idempotent, orbit[0])]))
+    return independent(_projection(idempotent, images) for images in orbit)
 
 
 def _projection(idempotent: Sequence[int], images: Sequence[int]) -> Vector:

@@ -21,6 +21,7 @@ _MOST_TERMS, _MOST_PRODUCTS = 100, 15_000
 _FEW = 15  # equations, which cost less to keep than to test for independence
 
 Column = list[int]
+Terms = Sequence[tuple[Monomial, int]]
 Image = dict[int, Any]  # by equation: an int, or an fmpq where a rule of the ideal has fractions
 
 
@@ -61,7 +62,9 @@ class _Rows:
             self.count += 1
         return self.numbers[monomial]
 
-    def image(self, terms: Sequence[tuple[Monomial, int]], factor: Monomial = ()) -> Image:
+    def image(self, terms: Terms, factor: Monomial = ()) -> Image:
+        if len(terms) == 1 and not self.ideal.rules:  # as for most summands
+            return {self.number(tuple(sorted(terms[0][0] + factor))): terms[0][1]}
         products: list[tuple[Monomial, Any]] = [(tuple(sorted(m + factor)), c) for m, c in terms]
         if self.ideal.rules:
             forms = ((self.ideal.normal_form(m), c) for m, c in products)
@@ -72,25 +75,13 @@ class _Rows:
             total[row] = total.get(row, 0) + value
         return {row: value for row, value in total.items() if value}
 
-    def table(
-        self, terms: Sequence[tuple[Monomial, int]], basis: list[Monomial]
-    ) -> list[list[Image]]:
+    def table(self, terms: Terms, basis: list[Monomial]) -> list[list[Image]]:
         """The images of all products of two monomials."""
-        known: dict[Monomial, Image] = {}
-        table: list[list[Image]] = []
-        for i, first in enumerate(basis):
-            table.append([])
-            for j in range(i + 1):
-                product = tuple(sorted(first + basis[j]))
-                if product not in known:
-                    known[product] = self.image(terms, product)
-                table[i].append(known[product])
-                if j < i:
-                    table[j].append(known[product])
-        return table
+        lower = [[self.image(terms, m + n) for n in basis[: i + 1]] for i, m in enumerate(basis)]
+        return [row + [below[i] for below in lower[i + 1 :]] for i, row in enumerate(lower)]
 
 
-def _whole(polynomial: Polynomial, unit: fmpq) -> list[tuple[Monomial, int]]:
+def _whole(polynomial: Polynomial, unit: fmpq) -> Terms:
     return [(m, int(value / unit)) for m, value in polynomial.terms.items()]
 
 
