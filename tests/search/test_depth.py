@@ -16,7 +16,7 @@ def test_the_depth_is_that_which_the_simplex_method_finds(seed):
     assert (found is None) == (depth < 0)
     if found is not None:
         assert normal @ found == pytest.approx(1)
-        assert (rows @ found).min() == pytest.approx(depth, rel=0.02)
+        assert (rows @ found).min() == pytest.approx(depth, rel=1e-3)
 
 
 def test_rows_that_are_not_finite_have_no_deepest_point():

@@ -43,7 +43,7 @@ def _highest(sides: Floats, bounds: Floats) -> Floats | None:
         pull, excess = up - price @ sides, sides @ z + slack - bounds
         if price @ bounds + pull @ pull / (2 * _RIDGE) < _SHALLOWEST:
             return None
-        if (gap := slack @ price) < max(_GAP, z[-1] / 100) and np.abs(excess).max() < _GAP:
+        if (gap := slack @ price) < _GAP and np.abs(excess).max() < _GAP:
             break
         newton = _Newton(sides, ridge, pair, pull - _RIDGE * z, excess)
         _, change, length = newton.step(-slack * price)
