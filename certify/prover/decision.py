@@ -33,7 +33,7 @@ from certify.search.strategies.written import by_reading
 from certify.terms.evaluation import feasible, refutes
 
 Rivals = Callable[[Problem, Context], list[Search]]  # further searches for one kind of problem
-_SCAN_SECONDS = 0.02  # the head start of a small claim's proof
+_SCAN_WAITS = 7  # of 0.01 s: the head start of a small claim's proof, unless it meets a point
 CONTRADICTORY = "the givens contradict each other, so any claim follows from them"
 
 loading.before_forks()
@@ -121,9 +121,12 @@ def _search(problem: Problem, context: Context, rivals: list[Search]) -> Proof |
 
     def hunt() -> Search:
         effort = 1 + problem.characters / 1500
-        yield _SCAN_SECONDS
+        for _ in range(_SCAN_WAITS):
+            yield 0.01
+            if context.candidates:
+                scan()
         scan()
-        yield 0.12 * effort - _SCAN_SECONDS
+        yield 0.06 * effort
         look(1, context.budget.share(0.1))
         yield 0.6 * effort  # most proofs are found by now, and the next look is a long one
         for wait in (0.6, 6, 60, 600):

@@ -21,7 +21,7 @@ from certify.sdp.build.symmetry import Group, symmetries
 from certify.sdp.build.zeros import Zero
 from certify.sdp.tiny.equations import Equations, Part, equations, is_tiny
 from certify.sdp.tiny.generation import Miss, Vertex, vertex
-from certify.search.branch import Branch
+from certify.search.branch import Branch, Move
 from certify.search.conclusion import INCONCLUSIVE, conclude
 from certify.search.factored import Factored, apart
 from certify.search.rewrites.homogeneity import grading, is_homogeneous
@@ -129,7 +129,10 @@ class Hierarchy:
         atoms, names = list(self.branch.atoms), self.branch.variables()
         if len(names) > 8 or sum(len(atom.polynomial.terms) for atom in atoms) > 500:
             return False
-        return point_on_lines(atoms, names, self.group.renamings) is not None
+        values = point_on_lines(atoms, names, self.group.renamings)
+        if values is not None and {*self.branch.used} <= {Move.COORDINATES}:  # no side question
+            self.context.candidates.append(Point.rational(values))
+        return values is not None
 
     def level(self, family: Family, degree: int) -> Level:
         return Level(self.preordering, family, degree, goal=self.goals[0] if self.goal else None)

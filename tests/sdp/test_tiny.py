@@ -14,9 +14,9 @@ from certify.sdp.build import bases, restriction
 from certify.sdp.build.ansatz import Ansatz
 from certify.sdp.build.preordering import Preordering, Summand
 from certify.sdp.build.symmetry import Group, idempotents
-from certify.sdp.tiny import pricing
 from certify.sdp.tiny.equations import equations
 from certify.sdp.tiny.generation import Miss, Vertex, vertex
+from certify.sdp.tiny.pricing import NONE, Pricer
 from certify.sdp.tiny.simplex import Simplex, is_combination
 
 ORTHANT = ["a >= 0", "b >= 0", "c >= 0"]
@@ -25,6 +25,11 @@ ORTHANT = ["a >= 0", "b >= 0", "c >= 0"]
 def polynomial(text):
     (atom,) = Problem(Statement((f"{text} >= 0",), "false"), Limits()).hypotheses
     return atom.polynomial
+
+
+def deepest(moments):
+    pricer = Pricer([[[1]] * len(row) for row in moments], [1])
+    return pricer.deeper(moments, pricer.sparse(moments))
 
 
 def squares_for(text, degree):
@@ -66,15 +71,15 @@ def test_pricing_finds_a_direction_just_where_the_matrix_is_indefinite(seed):
     factor = rng.integers(-3, 4, (size, size))
     matrix = factor @ factor.T - seed % 2 * 2 * np.eye(size)
     least = np.linalg.eigvalsh(matrix)[0]
-    found = pricing.dense([list(row[: i + 1]) for i, row in enumerate(matrix)], [1.0] * size)
+    found = deepest([list(row[: i + 1]) for i, row in enumerate(matrix)])
     if least < -1e-6:
         assert np.array(found.vector) @ matrix @ np.array(found.vector) < 0
     elif least > 1e-6:
-        assert found is None
+        assert found == NONE
 
 
 def test_pricing_passes_a_singular_leading_block():
-    assert pricing.dense([[1.0], [-1.0, 1.0], [-0.5, -0.5, 0.0]], [1.0] * 3).depth < -0.3
+    assert deepest([[1.0], [-1.0, 1.0], [-0.5, -0.5, 0.0]]).depth < -0.3
 
 
 @pytest.mark.parametrize(

@@ -9,8 +9,8 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from enum import Enum, auto
-from math import hypot, inf
-from operator import mul, truediv
+from math import inf
+from operator import mul
 from typing import NamedTuple
 
 from flint import fmpq
@@ -18,13 +18,15 @@ from flint import fmpq
 from certify.algebra.polynomials import content, leading
 from certify.kernel.polynomial import Monomial, Polynomial
 from certify.kernel.steps import Block
-from certify.sdp.tiny import pricing
 from certify.sdp.tiny.equations import Column, Equations, Part
+from certify.sdp.tiny.pricing import NONE, Direction, Pricer, length
 from certify.sdp.tiny.simplex import Simplex
 
-_WORK = 150_000  # products of two integers, for all the pivots: about a float solve with its set-up
+_WORK = 250_000  # products of two integers, for all the pivots: about a float solve with its set-up
+_ROUNDS = 10  # pivots for each equation
 _LONGEST = 100  # bits of a coefficient
 _DEEP = 0.3  # of the gap: a square that is this deep is worth a pivot
+_RIVAL = 0.1  # of the best depth, from which other squares enter at the same prices
 _FINE = 60  # late squares with larger coefficients are closing in on an irrational one
 _SHALLOW = 1e-3  # a solution would have terms of 1/_SHALLOW times the size of their sum
 
@@ -98,55 +100,48 @@ def _weights(
 ) -> list[tuple[Label, fmpq]] | Miss:
     """The weights of a solution. Its terms are expected to be as large as a `typical` column."""
     height, columns = len(target), [c for p in parts for line in p.columns for c in line]
-    pivots = min(_WORK // ((height + 4) * (len(columns) + 4 * height + 4)), 6 * height + 10)
-    if pivots < height or any(max(map(abs, c), default=0) >> _LONGEST for c in (target, *columns)):
+    pivots = min(_WORK // ((height + 4) * (len(columns) + 4 * height + 4)), _ROUNDS * height + 10)
+    if pivots < 1.5 * height or any(
+        max(map(abs, c), default=0) >> _LONGEST for c in (target, *columns)
+    ):
         return Miss.UNFINISHED
     plain = [c for part in parts if not part.strict for line in part.columns for c in line]
     units = [max(map(abs, row)) for row in zip([1] * height, *plain, strict=True)]
-    sizes = [[_size(line[-1], units) for line in part.columns] for part in parts]
-    scale = max(_size(column, units) for column in typical)
+    pricers = [Pricer(part.columns, units) for part in parts]
+    scale = max(length(column, units) for column in typical)
     simplex: Simplex[Label] = Simplex(
         target, list(enumerate(free)), units, first and ((first, [1]), first.columns[0][0])
     )
     while not simplex.is_solved():
-        if (pivots := pivots - 1) < 0:
+        peak = max(map(abs, map(mul, simplex.prices, units)))
+        prices = [-price / peak for price in simplex.prices]
+        gap = sum(map(mul, simplex.prices, target)) / peak / scale
+        offers = _offers(pricers, prices, inf if simplex.pivots > height else _DEEP * gap)
+        if not offers or -offers[0][0].depth < _SHALLOW * gap:
+            return Miss.INFEASIBLE if not offers and gap > 1e-6 else Miss.UNLIKELY
+        before, best = simplex.pivots, offers[0][0]
+        if before >= pivots or (before > 2 * height and max(map(abs, best.vector)) >= _FINE):
+            return Miss.UNLIKELY if -best.depth < _DEEP * gap / 3 else Miss.UNFINISHED
+        for (depth, vector), k in offers:
+            if depth > _RIVAL * best.depth or simplex.is_solved():
+                break
+            column = _column(parts[k], vector)
+            if sum(map(mul, simplex.prices, column)) > 0:
+                simplex.enter((parts[k], vector), column)
+        if simplex.pivots == before:
             return Miss.UNFINISHED
-        prices = simplex.prices
-        peak = max(map(abs, map(mul, prices, units)))
-        moments = [
-            [[-sum(map(mul, prices, column)) / peak for column in line] for line in part.columns]
-            for part in parts
-        ]
-        gap = sum(map(mul, prices, target)) / peak / scale
-        enough = inf if simplex.pivots > height else _DEEP * gap
-        depth, part, vector = _deepest(parts, moments, sizes, enough)
-        if part is None or -depth < _SHALLOW * gap:
-            return Miss.INFEASIBLE if part is None and gap > 1e-6 else Miss.UNLIKELY
-        if simplex.pivots > 2 * height and max(map(abs, vector)) >= _FINE:
-            return Miss.UNLIKELY if -depth < _DEEP * gap / 3 else Miss.UNFINISHED
-        column = _column(part, vector)
-        if sum(map(mul, prices, column)) <= 0:
-            return Miss.UNFINISHED
-        simplex.enter((part, vector), column)
     return simplex.weights()
 
 
-def _size(column: Column, units: Sequence[int]) -> float:
-    return hypot(*map(truediv, column, units)) or 1.0
-
-
-def _deepest(
-    parts: list[Part], moments: list[pricing.Triangle], sizes: list[list[float]], enough: float
-) -> tuple[float, Part | None, list[int]]:
-    """Squares of one or two elements read best, so one that is deep `enough` will do."""
-    least, chosen, vector = 0.0, None, list[int]()
-    for price in (pricing.sparse, pricing.dense):
-        for part, matrix, own in zip(parts, moments, sizes, strict=True):
-            if (found := price(matrix, own)) and found.depth < least * (1 + 1e-9):
-                least, chosen, vector = found.depth, part, list(map(int, found.vector))
-        if -least > enough:
-            break
-    return least, chosen, vector
+def _offers(
+    pricers: list[Pricer], prices: list[float], enough: float
+) -> list[tuple[Direction, int]]:
+    """Each part's deepest square, best first. Sparse ones read best, and do if deep `enough`."""
+    moments = [pricer.moments(prices) for pricer in pricers]
+    found = list(map(Pricer.sparse, pricers, moments))
+    if -min(found, default=NONE).depth <= enough:
+        found = list(map(Pricer.deeper, pricers, moments, found))
+    return sorted((direction, k) for k, direction in enumerate(found) if direction.depth < 0)
 
 
 def _column(part: Part, vector: Sequence[int]) -> Column:
