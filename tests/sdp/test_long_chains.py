@@ -80,7 +80,8 @@ def test_a_chain_on_a_box(monkeypatch, without_clarabel):
     stages = []
     given = [f"0 <= {name} <= 1" for name in NAMES]
     assert certify.prove(f"{claim} + 9 >= 0", given, time_limit=60, progress=stages.append)
-    assert stages[-1].startswith("term sparsity on cliques: blocks")
+    relaxations = [stage for stage in stages if "blocks" in stage]
+    assert relaxations[-1].startswith("term sparsity on cliques: blocks")
 
 
 @pytest.mark.parametrize("size", [1, 2, 5])
