@@ -1,4 +1,4 @@
-"""Time whole processes: `certify check` against importing flint, `certify prove` against a peer.
+"""Time whole processes: `certify check` and `certify prove`, against bare imports and a peer.
 
 Example: python benchmarks/startup.py --peer-python peers/bin/python --peer-module triples
 """
@@ -13,6 +13,7 @@ import time
 from pathlib import Path
 
 CERTIFY = Path(sysconfig.get_path("scripts")) / "certify"
+BOTH = "import numpy, flint"
 
 
 def seconds(command):
@@ -37,6 +38,7 @@ def main():
             "certify prove": [CERTIFY, "prove", *claim, "-o", certificate],
             "certify check": [CERTIFY, "check", certificate],
             "import flint": [sys.executable, "-c", "import flint"],
+            BOTH: [sys.executable, "-c", BOTH],
         }
         if options.peer_python:
             commands[peer] = [options.peer_python, "-c", peer]
@@ -45,7 +47,8 @@ def main():
     medians = dict(zip(commands, map(statistics.median, zip(*rounds, strict=True)), strict=True))
     for name, median in medians.items():
         print(f"{name:20} {median * 1000:7.1f} ms")
-    for ours, theirs in (("certify check", "import flint"), ("certify prove", peer)):
+    pairs = ("certify check", "import flint"), ("certify prove", BOTH), ("certify prove", peer)
+    for ours, theirs in pairs:
         if theirs in medians:
             print(f"{ours} takes {medians[ours] / medians[theirs]:.2f} times as long as {theirs}")
 
