@@ -8,7 +8,7 @@ from flint import fmpq
 
 from certify.kernel import document
 from certify.kernel.errors import Limits
-from certify.kernel.polynomial import ONE, Polynomial
+from certify.kernel.polynomial import ONE, Polynomial, spelt
 from certify.kernel.statement import Problem, Statement
 from certify.kernel.work import Meter
 
@@ -73,3 +73,19 @@ def test_a_pickle_carries_no_hash():
     hash(hashed)
     assert pickle.dumps(hashed) == pickle.dumps(Polynomial(hashed.terms))
     assert pickle.loads(pickle.dumps(hashed)) == hashed
+
+
+@pytest.mark.parametrize("bits", [0, 300, 330, 1000, 1001, 20_000])
+def test_numbers_of_any_length_are_written_and_read(bits):
+    """Python's own conversions refuse more than 4,300 digits."""
+    for value in (fmpq(2) ** bits, -(fmpq(2) ** bits) / 3, 3 / fmpq(2) ** bits):
+        assert spelt(value) == str(value)
+        assert document.rational(spelt(value), Meter(Limits(), 0)) == value
+
+
+def test_a_constant_factor_on_either_side():
+    p, half = X * X - Y, ONE * fmpq(1, 2)
+    assert (p * half).terms == (half * p).terms == {("x", "x"): fmpq(1, 2), ("y",): fmpq(-1, 2)}
+    assert p * 1 == p * ONE == p
+    assert not p * 0
+    assert not Polynomial({}) * p
