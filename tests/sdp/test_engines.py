@@ -68,7 +68,8 @@ def test_a_panic_is_an_unknown(monkeypatch):
         raise Panic("index out of bounds")
 
     monkeypatch.setattr("clarabel.DefaultSolver", panic)
-    monkeypatch.setattr("certify.runtime.guard._PATIENCE", 60)  # a new process would lack the patch
+    # A fresh interpreter would lack the patch.
+    monkeypatch.setattr("certify.runtime.guard._Guard.hand_over", lambda guard: None)
     result = certify.prove("x^4 + y^4 + 1 >= x*y", engine="clarabel", degree=4, time_limit=2)
     assert result.status == "unknown"
     assert "index out of bounds" in result.reason
