@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from flint import fmpq, fmpq_mat
 
-from certify.algebra.polynomials import combine, content, leading
+from certify.algebra.polynomials import combine, signed_content
 from certify.kernel.polynomial import Polynomial
 from certify.kernel.steps import Block
 
@@ -36,7 +36,7 @@ def squares(matrix: fmpq_mat, basis: Sequence[Polynomial]) -> Block | None:
     elements, weights = [], []
     for pivot, row in zip(factors.pivots, factors.rows, strict=True):
         element = combine(row, basis)
-        unit = content(element) * (1 if element.terms[leading(element)] > 0 else -1)
+        unit = signed_content(element)
         elements.append(element * (1 / unit))
         weights.append(pivot * unit * unit)
     return Block((), tuple(elements), tuple(weights))

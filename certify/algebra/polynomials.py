@@ -46,6 +46,12 @@ def content(polynomial: Polynomial) -> fmpq:
     return reduce(fmpq.gcd, polynomial.terms.values(), _NOUGHT) or _UNIT
 
 
+def signed_content(polynomial: Polynomial) -> fmpq:
+    """The content, with the sign of the leading coefficient."""
+    is_negative = polynomial and polynomial.terms[leading(polynomial)].p < 0
+    return -content(polynomial) if is_negative else content(polynomial)
+
+
 def primitive(polynomial: Polynomial) -> Polynomial:
     """The positive multiple with coprime integer coefficients."""
     common = content(polynomial)

@@ -41,7 +41,6 @@ class Numerics:
         grading = preordering.grading
         self.weights = {x: Fraction(w, grading.unit) for x, w in grading.weights.items()}
         self.thin: list[tuple[str, Ansatz, int, SpectrahedralCone, list[Floats]]] = []
-        self.seen: set[object] = set()
         self.places: set[tuple[float, ...]] = set()  # of the zeros
         self.searched = False  # for zeros, beyond the small ones
 

@@ -9,7 +9,8 @@ from certify.algebra.polynomials import monomials
 from certify.kernel.polynomial import ONE, Polynomial
 from certify.runtime import memory
 from certify.runtime.budget import Budget
-from certify.sdp.build.builder import GramTerm, Relaxation
+from certify.sdp.build.builder import Relaxation
+from certify.sdp.build.preordering import GramTerm
 from certify.sdp.engines import choice, conic, dual, interior, nonnegative, projection
 from certify.sdp.engines.failure import SolverFailure
 from certify.sdp.engines.problem import FloatSDP, Operator, Triplets, triangle

@@ -12,7 +12,8 @@ from certify.algebra.polynomials import monomial
 from certify.kernel.errors import Limits
 from certify.kernel.polynomial import ONE, Polynomial
 from certify.runtime.budget import Budget
-from certify.sdp.build.builder import GramTerm, Relaxation
+from certify.sdp.build.builder import Relaxation
+from certify.sdp.build.preordering import GramTerm
 from certify.sdp.build.sparsity import covering_bases, multiplier_bases
 from certify.sdp.engines import banded, conic
 from certify.sdp.engines.choice import Centre

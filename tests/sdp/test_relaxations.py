@@ -14,10 +14,10 @@ from certify.kernel.polynomial import ONE, Polynomial
 from certify.kernel.statement import Atom
 from certify.runtime.budget import Budget
 from certify.sdp.build.ansatz import Ansatz
-from certify.sdp.build.builder import GramTerm, Relaxation
+from certify.sdp.build.builder import Relaxation
 from certify.sdp.build.cone import pruned
 from certify.sdp.build.ideal import Ideal
-from certify.sdp.build.preordering import Preordering, Summand
+from certify.sdp.build.preordering import GramTerm, Preordering, Summand
 from certify.sdp.build.sparsity import chordal_cliques
 from certify.sdp.build.symmetry import symmetries
 from certify.sdp.exact.factoring import factored

@@ -30,10 +30,10 @@ from certify.proof.lemmas import merged
 from certify.runtime.budget import Budget
 from certify.runtime.stages import stage
 from certify.sdp.build.ansatz import Ansatz
-from certify.sdp.build.builder import GramTerm, Relaxation
+from certify.sdp.build.builder import Relaxation
 from certify.sdp.build.cone import SpectrahedralCone, pruned
 from certify.sdp.build.families import Family, Level, named
-from certify.sdp.build.preordering import Preordering, Summand
+from certify.sdp.build.preordering import GramTerm, Preordering, Summand
 from certify.sdp.build.restriction import weakened
 from certify.sdp.build.scales import Units, in_units, units_for
 from certify.sdp.engines.failure import SolverFailure

@@ -10,7 +10,14 @@ from typing import NamedTuple
 
 from flint import fmpq
 
-from certify.algebra.polynomials import content, factor, leading, monomial, primitive
+from certify.algebra.polynomials import (
+    content,
+    factor,
+    leading,
+    monomial,
+    primitive,
+    signed_content,
+)
 from certify.kernel.elementary import Application
 from certify.kernel.polynomial import ONE, Monomial, Polynomial
 from certify.kernel.statement import Atom, Fact, Or, Problem
@@ -135,7 +142,7 @@ class Wording:
         """A constant and powers of terms: the irreducible factors, if that is shorter."""
         if polynomial.degree() == 0:
             return polynomial.constant_term(), []
-        unit = content(polynomial) * (1 if polynomial.terms[leading(polynomial)] > 0 else -1)
+        unit = signed_content(polynomial)
         if len(polynomial.terms) == 1:
             names = Counter(leading(polynomial))
             return unit, [(self.values.get(x) or trees.variable(x), k) for x, k in names.items()]

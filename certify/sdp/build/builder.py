@@ -16,7 +16,7 @@ from certify.algebra.polynomials import content
 from certify.kernel.polynomial import Monomial, Polynomial
 from certify.sdp.build.cone import Gram, SpectrahedralCone
 from certify.sdp.build.ideal import Ideal
-from certify.sdp.build.preordering import GramTerm as GramTerm
+from certify.sdp.build.preordering import GramTerm
 from certify.sdp.build.symmetry import Group, permute
 from certify.sdp.engines.packing import Packing
 from certify.sdp.engines.problem import Indices, Triplets

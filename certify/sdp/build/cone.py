@@ -13,6 +13,7 @@ import numpy as np
 from certify.algebra import integers
 from certify.algebra.integers import Integers
 from certify.kernel.polynomial import Monomial
+from certify.sdp.build.families import describe
 from certify.sdp.engines.packing import Packing
 from certify.sdp.engines.problem import Floats, FloatSDP, Indices, Operator, Triplets
 
@@ -131,9 +132,7 @@ class SpectrahedralCone:
         return Equilibration(self)
 
     def describe(self) -> str:
-        sizes = sorted((block.size for block in self.blocks), reverse=True)
-        shown = ", ".join(map(str, sizes[:6])) + (f", ... ({len(sizes)})" if sizes[6:] else "")
-        return f"{'blocks ' + shown if sizes else 'no blocks'}; {self.height} equations"
+        return describe((block.size for block in self.blocks), self.height)
 
 
 class Equilibration:

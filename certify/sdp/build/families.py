@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from functools import cached_property
 from math import comb, prod
 from typing import Literal, NamedTuple
@@ -40,6 +40,13 @@ def named(relaxation: str) -> Family:
     """The family that a user asks for, as the textbooks define it."""
     depth = ALL if relaxation in ("schmudgen", "jacobian") else 1
     return Family(relaxation, depth, weakening=_WEAKENINGS.get(relaxation))
+
+
+def describe(sizes: Iterable[int], height: int) -> str:
+    """The blocks and the number of equations of a relaxation, for a report."""
+    order = sorted(sizes, reverse=True)
+    shown = ", ".join(map(str, order[:6])) + (f", ... ({len(order)})" if order[6:] else "")
+    return f"{'blocks ' + shown if order else 'no blocks'}; {height} equations"
 
 
 class Level:

@@ -14,6 +14,7 @@ from certify.kernel.polynomial import Monomial, Polynomial
 from certify.sdp.build import bases
 from certify.sdp.build.ansatz import Ansatz
 from certify.sdp.build.bases import Vector
+from certify.sdp.build.families import describe
 from certify.sdp.build.symmetry import permute
 from certify.sdp.build.zeros import Zero
 
@@ -43,9 +44,7 @@ class Equations(NamedTuple):
     free: list[Column]
 
     def describe(self) -> str:
-        sizes = sorted((len(part.basis) for part in self.parts), reverse=True)
-        shown = ", ".join(map(str, sizes[:6])) + (f", ... ({len(sizes)})" if sizes[6:] else "")
-        return f"blocks {shown}; {self.height} equations"
+        return describe((len(part.basis) for part in self.parts), self.height)
 
 
 class _Rows:

@@ -15,7 +15,7 @@ from typing import NamedTuple
 
 from flint import fmpq
 
-from certify.algebra.polynomials import content, leading
+from certify.algebra.polynomials import signed_content
 from certify.kernel.polynomial import Monomial, Polynomial
 from certify.kernel.steps import Block
 from certify.sdp.tiny.equations import Column, Equations, Part
@@ -158,5 +158,5 @@ def _square(part: Part, vector: Sequence[int], weight: fmpq) -> Square:
         for k, coefficient in element.items() if value else ():
             terms[part.monomials[k]] = terms.get(part.monomials[k], 0) + value * coefficient
     square = Polynomial({m: fmpq(value) for m, value in terms.items()})
-    unit = content(square) * (1 if terms[leading(square)] > 0 else -1)
+    unit = signed_content(square)
     return Square(part.origin, Block((), (square * (1 / unit),), (weight * unit * unit,)))

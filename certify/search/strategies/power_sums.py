@@ -20,7 +20,8 @@ from certify.algebra.polynomials import monomial, monomials, multiply, rename
 from certify.kernel.polynomial import ONE, Monomial, Polynomial
 from certify.kernel.statement import Atom
 from certify.kernel.steps import Block, Identity, Proof
-from certify.sdp.build.builder import GramTerm, Relaxation
+from certify.sdp.build.builder import Relaxation
+from certify.sdp.build.preordering import GramTerm
 from certify.sdp.build.symmetry import Renaming
 from certify.sdp.exact.solution import GramSolution, solve
 from certify.search.guards import HIGHEST_POWER_SUM
